@@ -1,0 +1,1 @@
+//! Removes noise from scanned triangle meshes and keeps their sharp edges.
