@@ -1,1 +1,3 @@
 //! Removes noise from scanned triangle meshes and keeps their sharp edges.
+
+mod weld;
