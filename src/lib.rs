@@ -1,3 +1,6 @@
 //! Removes noise from scanned triangle meshes and keeps their sharp edges.
 
 mod weld;
+
+#[cfg(feature = "evaluate")]
+pub mod evaluate;
