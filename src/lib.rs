@@ -4,3 +4,5 @@ mod weld;
 
 #[cfg(feature = "evaluate")]
 pub mod evaluate;
+#[cfg(feature = "files")]
+pub mod files;

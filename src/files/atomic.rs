@@ -1,0 +1,242 @@
+//! Output that is written whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::FileError;
+
+/// A file that appears, or replaces an existing one, only when it is committed.
+///
+/// Until then an error, a full disk or the end of the process leaves the path as it was. A replaced file keeps its
+/// permissions, and a symbolic link is written through. A device or a pipe is simply written to. Writes are not
+/// buffered.
+///
+/// ```
+/// use std::io::Write;
+///
+/// # let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("normals.txt");
+/// let mut file = planish::files::AtomicFile::create(&path)?;
+/// file.write_all(b"0 0 1\n")?;
+/// assert!(!path.exists());
+/// file.commit()?;
+/// assert_eq!(std::fs::read(&path)?, b"0 0 1\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct AtomicFile {
+    path: PathBuf,
+    /// Where the path's links lead.
+    target: PathBuf,
+    pending: Pending,
+}
+
+#[derive(Debug)]
+enum Pending {
+    Stream(File),
+    /// Has no name until it is committed, so not even a kill leaves it behind.
+    #[cfg(target_os = "linux")]
+    Unnamed(File),
+    /// Made at the first write, so that a process that dies before then leaves nothing behind.
+    Named(Option<NamedTempFile>),
+}
+
+impl AtomicFile {
+    /// Prepares to write `path`.
+    ///
+    /// # Errors
+    ///
+    /// If the path is a folder or a read-only file, or its folder is missing or cannot be written to.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        let (target, pending) = open(path).map_err(|cause| FileError::Write { path: path.into(), cause })?;
+        Ok(Self { path: path.into(), target, pending })
+    }
+
+    /// The path that was given.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Puts the file in place.
+    ///
+    /// # Errors
+    ///
+    /// If the system refuses; the path is then as it was.
+    pub fn commit(mut self) -> Result<(), FileError> {
+        let path = std::mem::take(&mut self.path);
+        self.put_in_place().map_err(|cause| FileError::Write { path, cause })
+    }
+
+    pub(super) fn is_stream(&self) -> bool {
+        matches!(self.pending, Pending::Stream(_))
+    }
+
+    /// Waits for the disk if `input` is about to be replaced, since a power cut could otherwise take the only copy.
+    pub(super) fn sync_if_replacing(&mut self, input: &Path) -> io::Result<()> {
+        let same = matches!((input.canonicalize(), self.target.canonicalize()), (Ok(a), Ok(b)) if a == b);
+        if same && !self.is_stream() { self.file()?.sync_data() } else { Ok(()) }
+    }
+
+    fn file(&mut self) -> io::Result<&mut File> {
+        Ok(match &mut self.pending {
+            Pending::Stream(file) => file,
+            #[cfg(target_os = "linux")]
+            Pending::Unnamed(file) => file,
+            Pending::Named(Some(file)) => file.as_file_mut(),
+            Pending::Named(none) => none.insert(named_beside(&self.target)?).as_file_mut(),
+        })
+    }
+
+    fn put_in_place(mut self) -> io::Result<()> {
+        if self.is_stream() {
+            return Ok(());
+        }
+        let replaced = fs::metadata(&self.target);
+        let file = self.file()?;
+        if let Ok(replaced) = replaced {
+            // Only root may give a file away, and some file systems have no permissions: neither should stop the write.
+            #[cfg(unix)]
+            {
+                use std::os::unix::fs::{MetadataExt, fchown};
+                let _ = fchown(&*file, None, Some(replaced.gid()));
+                let _ = fchown(&*file, Some(replaced.uid()), None);
+            }
+            let _ = file.set_permissions(replaced.permissions());
+        }
+        match self.pending {
+            #[cfg(target_os = "linux")]
+            Pending::Unnamed(file) => match unnamed::link(&file, &self.target) {
+                // A link cannot replace a file, so the new one has another name for an instant.
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                    let named = temporary_name().make_in(folder_of(&self.target), |name| unnamed::link(&file, name))?;
+                    Ok(named.persist(&self.target)?)
+                }
+                linked => linked,
+            },
+            Pending::Named(Some(file)) => {
+                // A network file system may report a full disk no sooner than this.
+                file.as_file().sync_data()?;
+                file.persist(&self.target)?;
+                Ok(())
+            }
+            Pending::Stream(_) | Pending::Named(None) => Ok(()),
+        }
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file()?.flush()
+    }
+}
+
+fn open(path: &Path) -> io::Result<(PathBuf, Pending)> {
+    let names_a_folder = path.to_string_lossy().ends_with(std::path::is_separator) || path.file_name().is_none();
+    if names_a_folder || path.is_dir() {
+        return Err(io::Error::new(io::ErrorKind::IsADirectory, "it is a folder"));
+    }
+    // These may lead to a regular file, but one that the shell holds open.
+    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|p| path.starts_with(p));
+    match fs::metadata(path) {
+        Ok(metadata) if !metadata.is_file() || is_descriptor => {
+            let stream = OpenOptions::new().write(true).append(is_descriptor).open(path)?;
+            return Ok((path.into(), Pending::Stream(stream)));
+        }
+        // Renaming would replace a file that its owner has protected.
+        Ok(_) => drop(OpenOptions::new().write(true).open(path)?),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {}
+        Err(error) => return Err(error),
+    }
+    // A loop of links has failed above. The last link may dangle, which `canonicalize` would refuse.
+    let mut target = std::path::absolute(path)?;
+    while let Ok(link) = fs::read_link(&target) {
+        target = folder_of(&target).join(link);
+    }
+    if !folder_of(&target).is_dir() {
+        return Err(io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"));
+    }
+    #[cfg(target_os = "linux")]
+    if let Some(file) = unnamed::create(folder_of(&target)) {
+        return Ok((target, Pending::Unnamed(file)));
+    }
+    named_beside(&target)?;
+    Ok((target, Pending::Named(None)))
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}
+
+fn temporary_name() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".planish-").suffix(".tmp");
+    builder
+}
+
+/// Opened like any new file, where a temporary one would be private to its owner.
+fn named_beside(target: &Path) -> io::Result<NamedTempFile> {
+    temporary_name().make_in(folder_of(target), |name| File::create_new(name))
+}
+
+#[cfg(target_os = "linux")]
+mod unnamed {
+    use std::ffi::CString;
+    use std::fs::{File, OpenOptions};
+    use std::io;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::OpenOptionsExt;
+    use std::path::Path;
+
+    fn handle(file: &File) -> String {
+        format!("/proc/self/fd/{}", file.as_raw_fd())
+    }
+
+    /// `None` where the file system or a missing /proc does not allow it.
+    pub(super) fn create(folder: &Path) -> Option<File> {
+        let file = OpenOptions::new().write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+        Path::new(&handle(&file)).exists().then_some(file)
+    }
+
+    pub(super) fn link(file: &File, name: &Path) -> io::Result<()> {
+        let (from, to) = (CString::new(handle(file))?, CString::new(name.as_os_str().as_bytes())?);
+        let here = libc::AT_FDCWD;
+        // SAFETY: both pointers are to zero-terminated strings that outlive the call.
+        let status = unsafe { libc::linkat(here, from.as_ptr(), here, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) };
+        if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The way that systems other than Linux take.
+    #[test]
+    fn a_named_temporary_file_appears_late_and_never_stays() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        fs::write(&path, "old").unwrap();
+        let entries = || fs::read_dir(folder.path()).unwrap().count();
+        for (commit, expected) in [(false, "old"), (true, "new")] {
+            let mut file = AtomicFile { path: path.clone(), target: path.clone(), pending: Pending::Named(None) };
+            assert_eq!(entries(), 1);
+            file.write_all(b"new").unwrap();
+            assert_eq!(entries(), 2);
+            if commit {
+                file.commit().unwrap()
+            } else {
+                drop(file)
+            }
+            assert_eq!((entries(), fs::read_to_string(&path).unwrap().as_str()), (1, expected));
+        }
+    }
+}

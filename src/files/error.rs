@@ -1,0 +1,94 @@
+//! What can go wrong with a file, and where in it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::text;
+
+/// A failure to read or write a file. Its message is one line with the file, the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileError {
+    /// The system could not read the file.
+    #[error("{}: cannot read: {cause}", path.display())]
+    #[non_exhaustive]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// The system's error.
+        cause: io::Error,
+    },
+    /// The system could not write the file. A file that was there before is intact.
+    #[error("{}: cannot write: {cause}", path.display())]
+    #[non_exhaustive]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// The system's error.
+        cause: io::Error,
+    },
+    /// The file's name or content, or the data given for it, cannot be used.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Invalid {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong, after the line or byte where there is one.
+        cause: String,
+    },
+}
+
+impl FileError {
+    pub(super) fn invalid(path: &Path, cause: impl Into<String>) -> Self {
+        Self::Invalid { path: path.into(), cause: cause.into() }
+    }
+}
+
+/// Where in the loaded bytes a fault lies.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    /// An offset in text, reported as a line.
+    Text(usize),
+    /// An offset in binary data.
+    Binary(usize),
+    WholeFile,
+}
+
+/// A parser's complaint. Boxed, to keep the results of inner loops small.
+#[derive(Debug)]
+pub(super) struct Fault(Box<(Place, String)>);
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+impl Fault {
+    #[cold]
+    pub(super) fn new(place: Place, cause: impl Into<String>) -> Self {
+        Self(Box::new((place, cause.into())))
+    }
+
+    pub(super) fn in_text(offset: usize, cause: impl Into<String>) -> Self {
+        Self::new(Place::Text(offset), cause)
+    }
+
+    /// The place and the cause in words.
+    pub(super) fn describe(self, bytes: &[u8]) -> String {
+        match *self.0 {
+            (Place::Text(offset), cause) => format!("line {}: {cause}", text::line_number(bytes, offset)),
+            (Place::Binary(offset), cause) => format!("byte {offset}: {cause}"),
+            (Place::WholeFile, cause) => cause,
+        }
+    }
+}
+
+/// A stretch of a file, made short and safe to print.
+pub(super) fn quote(bytes: &[u8]) -> String {
+    const LONGEST: usize = 60;
+    let mut quoted = String::from("`");
+    for character in String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST)]).chars() {
+        match character {
+            '\'' | '"' | '\\' => quoted.push(character),
+            _ => quoted.extend(character.escape_debug()),
+        }
+    }
+    quoted + if bytes.len() > LONGEST { "...`" } else { "`" }
+}

@@ -1,0 +1,92 @@
+//! Weights per vertex, from a PLY property or a text file.
+
+use std::path::Path;
+
+use super::error::{Fault, FileError, Parsed, quote};
+use super::scalar::Scalar;
+use super::source::{self, Wide};
+use super::text::{self, Lines, Tokens};
+use super::{Content, Format, MeshFile, parallel};
+
+impl MeshFile {
+    /// A weight from 0 to 1 for each vertex: the PLY vertex property of that name or, if there is none, the numbers in
+    /// the text file at that path.
+    ///
+    /// A byte property that is a colour channel, or that reaches 255, is divided by 255. For an STL, the text file may
+    /// have a number for each corner of each facet, and a vertex takes the lowest of its corners'.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such property or file, a weight is not from 0 to 1, or their number is wrong.
+    pub fn read_mask(&self, name_or_path: impl AsRef<Path>) -> Result<Vec<f32>, FileError> {
+        let path = name_or_path.as_ref();
+        let name = path.to_string_lossy();
+        let table = match &self.content {
+            Content::Table(table) if self.format == Format::Ply => Some(table),
+            _ => None,
+        };
+        if let Some((values, scalar)) = table.and_then(|table| table.vertex_property(&self.bytes, &name)) {
+            let weights =
+                values.map_err(|fault| fault.describe(&self.bytes)).and_then(|v| from_property(v, scalar, &name));
+            return weights.map_err(|cause| FileError::invalid(&self.path, cause));
+        }
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            let names = table.map(|table| table.vertex_property_names()).filter(|names| !names.is_empty());
+            let has = names.map_or("it has none".into(), |names| format!("it has {}", names.join(", ")));
+            let cause = format!("the mask `{name}` is neither a file nor a vertex property of this mesh ({has})");
+            return Err(FileError::invalid(&self.path, cause));
+        }
+
+        let mut bytes = source::load(path)?;
+        let invalid = |fault: Fault, bytes: &[u8]| FileError::invalid(path, fault.describe(bytes));
+        if let Some(wide) = Wide::detect(&bytes) {
+            bytes = wide.narrow(&bytes).map_err(|fault| invalid(fault, &bytes))?;
+        }
+        let weights = parse_weights(&bytes).map_err(|fault| invalid(fault, &bytes))?;
+        let vertex_count = self.mesh.points.len();
+        match &self.content {
+            _ if weights.len() == vertex_count => Ok(weights),
+            Content::Stl(stl) if weights.len() == stl.corner_count() => {
+                let mut lowest = vec![1f32; vertex_count];
+                for (&vertex, weight) in self.mesh.faces.corners.iter().zip(weights) {
+                    lowest[vertex as usize] = weight.min(lowest[vertex as usize]);
+                }
+                Ok(lowest)
+            }
+            _ => {
+                let (count, mesh) = (weights.len(), self.path.display());
+                Err(FileError::invalid(
+                    path,
+                    format!("the mask has {count} weights, but {mesh} has {vertex_count} vertices"),
+                ))
+            }
+        }
+    }
+}
+
+fn from_property(mut values: Vec<f32>, scalar: Scalar, name: &str) -> Result<Vec<f32>, String> {
+    let is_channel = ["red", "green", "blue", "alpha"].iter().any(|channel| name.eq_ignore_ascii_case(channel));
+    if scalar == Scalar::U8 && (is_channel || values.contains(&255.0)) {
+        values.iter_mut().for_each(|value| *value /= 255.0);
+    }
+    match values.iter().position(|value| !(0.0..=1.0).contains(value)) {
+        Some(vertex) => {
+            Err(format!("vertex {vertex}: the mask `{name}` is {:?}, not a weight from 0 to 1", values[vertex]))
+        }
+        None => Ok(values),
+    }
+}
+
+pub(super) fn parse_weights(bytes: &[u8]) -> Parsed<Vec<f32>> {
+    parallel::concatenate(&text::pieces(bytes, text::body(bytes).start, |_| true), 0, |span, weights| {
+        for token in Lines::new(bytes, span.clone()).flat_map(|line| Tokens::new(bytes, line)) {
+            let weight = text::number(bytes, token.clone())?;
+            if !(0.0..=1.0).contains(&weight) {
+                let cause = format!("{} is not a mask weight from 0 to 1", quote(&bytes[token.clone()]));
+                return Err(Fault::in_text(token.start, cause));
+            }
+            weights.push(weight as f32);
+        }
+        Ok(())
+    })
+}

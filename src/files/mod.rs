@@ -1,0 +1,307 @@
+//! Reads and writes PLY, OBJ, STL and OFF.
+//!
+//! A [`MeshFile`] keeps the bytes that it was read from. Written in the same format, it differs from them only in
+//! coordinates and stored normals. Written in another, it carries over what that format can hold and names the rest.
+//!
+//! ```
+//! use planish::files::{MeshFile, MeshOutput};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (scan, lifted) = (folder.path().join("scan.obj"), folder.path().join("lifted.obj"));
+//! std::fs::write(&scan, "# kept\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")?;
+//! let mesh = MeshFile::read(&scan)?;
+//! let output = MeshOutput::create(&lifted)?;
+//! let mut positions = mesh.positions().to_vec();
+//! positions[2] = 0.25;
+//! let warnings = mesh.write(&positions, output)?;
+//! assert!(warnings.is_empty());
+//! assert_eq!(std::fs::read_to_string(&lifted)?, "# kept\nv 0 0 0.25\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod atomic;
+mod convert;
+mod error;
+mod format;
+mod layout;
+mod links;
+mod mask;
+mod mesh;
+mod motion;
+mod normals;
+mod obj;
+mod off;
+mod parallel;
+mod ply;
+mod rewrite;
+mod scalar;
+mod source;
+mod stl;
+mod style;
+mod table;
+mod text;
+mod triangulate;
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+pub use atomic::AtomicFile;
+use convert::Attributes;
+pub use error::FileError;
+use error::{Fault, Parsed, Place};
+use format::EXTENSIONS;
+pub use format::Format;
+use layout::Layout;
+use mesh::{Faces, Mesh};
+use motion::Motion;
+use source::Wide;
+
+/// A mesh, with all else that its file holds.
+pub struct MeshFile {
+    path: PathBuf,
+    format: Format,
+    /// The whole file; UTF-8 if it was `wide`.
+    bytes: Vec<u8>,
+    wide: Option<Wide>,
+    content: Content,
+    mesh: Mesh,
+    warnings: Vec<String>,
+}
+
+enum Content {
+    Table(table::Table),
+    Obj(obj::Obj),
+    Stl(stl::Stl),
+    /// Not from a file.
+    New(Box<Attributes>),
+}
+
+impl MeshFile {
+    /// Reads a file or a pipe. The format is the one that the content shows, or else the extension.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is malformed or truncated, or has no faces.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        Self::parse(path.as_ref(), source::load(path.as_ref())?)
+    }
+
+    pub(crate) fn parse(path: &Path, mut bytes: Vec<u8>) -> Result<Self, FileError> {
+        let (mut wide, mut warnings) = (None, Vec::new());
+        match parse_content(Format::from_path(path), &mut bytes, &mut wide, &mut warnings) {
+            Ok((format, content, mesh)) => Ok(Self { path: path.into(), format, bytes, wide, content, mesh, warnings }),
+            Err(fault) => Err(FileError::invalid(
+                path,
+                format::impostor(&bytes).map_or_else(|| fault.describe(&bytes), Into::into),
+            )),
+        }
+    }
+
+    /// A mesh to be written to a new file, from x, y and z of each vertex and three indices for each triangle.
+    ///
+    /// # Errors
+    ///
+    /// If there are no triangles, a length is no multiple of 3, or an index is out of range.
+    pub fn from_mesh(positions: Vec<f64>, triangles: Vec<u32>) -> Result<Self, FileError> {
+        let path = Path::new("new mesh");
+        let (points, []) = positions.as_chunks::<3>() else {
+            return Err(FileError::invalid(path, "the number of coordinates is not a multiple of 3"));
+        };
+        if !triangles.len().is_multiple_of(3) {
+            return Err(FileError::invalid(path, "the number of indices is not a multiple of 3"));
+        }
+        if let Some(index) = triangles.iter().find(|&&index| index as usize >= points.len()) {
+            return Err(FileError::invalid(
+                path,
+                format!("index {index} is out of range for {} vertices", points.len()),
+            ));
+        }
+        let mesh = mesh::check_vertex_count(points.len())
+            .and_then(|()| Mesh::new(points.to_vec(), Faces::from_triangles(triangles)))
+            .map_err(|fault| FileError::invalid(path, fault.describe(&[])))?;
+        let content = Content::New(Box::default());
+        Ok(Self {
+            path: path.into(),
+            format: Format::Ply,
+            bytes: Vec::new(),
+            wide: None,
+            content,
+            mesh,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Gives each triangle of a mesh made by [`from_mesh`](Self::from_mesh) a colour, which PLY and OFF can hold.
+    ///
+    /// # Errors
+    ///
+    /// If the mesh was read from a file, or the number of colours is wrong.
+    pub fn with_face_colors(mut self, colors: Vec<[u8; 3]>) -> Result<Self, FileError> {
+        let Content::New(attributes) = &mut self.content else {
+            return Err(FileError::invalid(&self.path, "a mesh that was read from a file keeps its own colours"));
+        };
+        if colors.len() != self.mesh.faces.len() {
+            let cause = format!("{} colours were given for {} triangles", colors.len(), self.mesh.faces.len());
+            return Err(FileError::invalid(&self.path, cause));
+        }
+        attributes.face_colors = colors.iter().map(|&[r, g, b]| [r, g, b, 255].map(|c| f32::from(c) / 255.0)).collect();
+        Ok(self)
+    }
+
+    /// The format that the mesh was read in; PLY for a new one.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// x, y and z of each vertex, in the file's order. An STL's are its distinct positions in the order of first use.
+    pub fn positions(&self) -> &[f64] {
+        self.mesh.points.as_flattened()
+    }
+
+    /// Three vertex indices for each triangle, in the file's order and winding. A polygon of n corners gives n − 2.
+    pub fn triangles(&self) -> &[u32] {
+        self.mesh.triangles()
+    }
+
+    /// Whether both meshes have the same polygons. Their [`triangles`](Self::triangles) may differ even so, since the
+    /// way that a concave polygon is cut depends on its positions.
+    pub fn same_faces(&self, other: &Self) -> bool {
+        self.mesh.faces.same_as(&other.mesh.faces)
+    }
+
+    /// Oddities that did not stop the file from being read, a line each.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Writes the mesh with new positions and with its stored normals recomputed, whole or not at all.
+    ///
+    /// Returns warnings, a line each: what another format drops, lost precision, and files that will not be found.
+    ///
+    /// # Errors
+    ///
+    /// If `positions` is not as long as [`positions`](Self::positions), or the system fails to write.
+    pub fn write(&self, positions: &[f64], output: MeshOutput) -> Result<Vec<String>, FileError> {
+        let MeshOutput { mut file, format } = output;
+        let (path, format) = (file.path().to_owned(), format.unwrap_or(self.format));
+        if positions.len() != self.positions().len() {
+            let cause = format!("{} coordinates were given for {} vertices", positions.len(), self.mesh.points.len());
+            return Err(FileError::invalid(&path, cause));
+        }
+        let failed = |cause| FileError::Write { path: path.clone(), cause };
+        let mut warnings = self.encode(positions, format, &mut file).map_err(failed)?;
+        if format == self.format && !file.is_stream() {
+            warnings.extend(match &self.content {
+                Content::Obj(obj) => {
+                    links::missing("material file", obj.material_libraries(&self.bytes), &self.path, &path)
+                }
+                Content::Table(table) => links::missing("texture", table.texture_files(), &self.path, &path),
+                Content::Stl(_) | Content::New(_) => Vec::new(),
+            });
+        }
+        file.sync_if_replacing(&self.path).map_err(failed)?;
+        file.commit().map(|()| warnings)
+    }
+
+    pub(crate) fn encode(
+        &self,
+        positions: &[f64],
+        format: Format,
+        out: &mut (impl Write + Send),
+    ) -> io::Result<Vec<String>> {
+        let motion = Motion::new(&self.mesh, positions.as_chunks().0);
+        match &self.content {
+            Content::Table(table) => self.encode_from(table, motion, format, out),
+            Content::Obj(obj) => self.encode_from(obj, motion, format, out),
+            Content::Stl(stl) => self.encode_from(stl, motion, format, out),
+            Content::New(attributes) => convert::write(format, &self.mesh, motion, (**attributes).clone(), out),
+        }
+    }
+
+    fn encode_from(
+        &self,
+        layout: &impl Layout,
+        mut motion: Motion,
+        format: Format,
+        out: &mut (impl Write + Send),
+    ) -> io::Result<Vec<String>> {
+        if format == self.format {
+            return rewrite::rewrite(layout, (&self.bytes, self.wide), &self.mesh, motion, out);
+        }
+        let attributes = convert::extract(layout, &self.bytes, &self.mesh, &mut motion);
+        convert::write(format, &self.mesh, motion, attributes, out)
+    }
+}
+
+impl fmt::Debug for MeshFile {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut fields = formatter.debug_struct("MeshFile");
+        fields.field("path", &self.path).field("format", &self.format);
+        fields.field("vertices", &self.mesh.points.len()).field("faces", &self.mesh.faces.len()).finish_non_exhaustive()
+    }
+}
+
+/// Narrows `bytes` if they are `wide` text.
+fn parse_content(
+    named: Option<Format>,
+    bytes: &mut Vec<u8>,
+    wide: &mut Option<Wide>,
+    warnings: &mut Vec<String>,
+) -> Parsed<(Format, Content, Mesh)> {
+    let stl = |(stl, mesh)| (Format::Stl, Content::Stl(stl), mesh);
+    // Its header is free text, and may look like anything.
+    let is_binary_stl = match (named, stl::trailing_len(bytes)) {
+        (None, Some(0)) => true,
+        (Some(Format::Stl), Some(_)) => !stl::is_text(bytes),
+        _ => false,
+    };
+    if is_binary_stl {
+        return stl::read_binary(bytes, warnings).map(stl);
+    }
+    if named != Some(Format::Stl) || stl::is_text(bytes) {
+        *wide = Wide::detect(bytes);
+    }
+    if let Some(wide) = wide {
+        *bytes = wide.narrow(bytes)?;
+    }
+    if bytes[text::body(bytes)].iter().all(u8::is_ascii_whitespace) {
+        return Err(Fault::new(Place::WholeFile, "the file is empty"));
+    }
+    let unknown = || Fault::new(Place::WholeFile, format!("unknown format: expected a {EXTENSIONS} file"));
+    let format = Format::of_text(bytes, named).ok_or_else(unknown)?;
+    let (content, mesh) = match format {
+        Format::Ply => ply::read(bytes, warnings).map(|(table, mesh)| (Content::Table(table), mesh))?,
+        Format::Off => off::read(bytes, warnings).map(|(table, mesh)| (Content::Table(table), mesh))?,
+        Format::Obj => obj::read(bytes, warnings).map(|(obj, mesh)| (Content::Obj(obj), mesh))?,
+        Format::Stl if wide.is_some() || stl::is_text(bytes) => return stl::read_text(bytes, warnings).map(stl),
+        Format::Stl => return stl::read_binary(bytes, warnings).map(stl),
+    };
+    if wide.is_some() && matches!(&content, Content::Table(table) if table.encoding() != layout::Encoding::Text) {
+        return Err(Fault::new(Place::WholeFile, "this binary file has been damaged by saving it as Unicode text"));
+    }
+    Ok((format, content, mesh))
+}
+
+/// Where a mesh is going to be written. Open it before any long work, to learn early that it cannot be.
+#[derive(Debug)]
+pub struct MeshOutput {
+    file: AtomicFile,
+    format: Option<Format>,
+}
+
+impl MeshOutput {
+    /// Prepares to write the format that the extension names. A device or a pipe without one gets the mesh's own.
+    ///
+    /// # Errors
+    ///
+    /// If the extension is unknown, or as [`AtomicFile::create`].
+    pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let (file, format) = (AtomicFile::create(&path)?, Format::from_path(&path));
+        if format.is_none() && !file.is_stream() {
+            let cause = format!("unknown output format: the name must end in {EXTENSIONS}");
+            return Err(FileError::invalid(path.as_ref(), cause));
+        }
+        Ok(Self { file, format })
+    }
+}

@@ -1,0 +1,174 @@
+//! Fits new positions to the numbers that a file can hold.
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::mesh::{Mesh, Point, sample};
+use super::parallel::PIECE_ITEMS;
+use super::scalar::Scalar;
+use super::style::Style;
+
+/// Rounding to steps under this share of an edge moves a vertex by less than 0.002 edges RMS.
+const HARMLESS_STEP_IN_EDGES: f64 = 1.0 / 300.0;
+/// Nor does rounding undo a displacement that is this many steps long.
+const STEPS_IN_A_KEPT_DISPLACEMENT: f64 = 10.0;
+/// The step that text is refined to when it has to be.
+const REFINED_STEP_IN_EDGES: f64 = 1e-3;
+
+/// The values that a stored number can take.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Grid {
+    Typed(Scalar),
+    Decimal(Style),
+}
+
+impl Grid {
+    pub(super) const SINGLE: Self = Self::Typed(Scalar::F32);
+    pub(super) const EXACT: Self = Self::Typed(Scalar::F64);
+
+    #[inline(always)]
+    pub(super) fn nearest(&self, value: f64) -> f64 {
+        match self {
+            Self::Typed(scalar) => scalar.nearest(value),
+            Self::Decimal(style) => style.nearest(value),
+        }
+    }
+
+    fn spacing(&self, magnitude: f64) -> f64 {
+        match self {
+            Self::Typed(scalar) => scalar.spacing(magnitude),
+            Self::Decimal(style) => style.spacing(magnitude),
+        }
+    }
+}
+
+/// A mesh's vertices before and after.
+pub(super) struct Motion<'a> {
+    pub(super) old: &'a [Point],
+    pub(super) new: &'a [Point],
+    /// The grid of each axis in the output.
+    pub(super) grids: [Grid; 3],
+    /// One over the median edge length. Squares of lengths scaled by it neither overflow nor vanish.
+    pub(super) scale: f64,
+    pub(super) any_moved: bool,
+    /// The largest coordinate of the surface.
+    magnitude: f64,
+    /// In edges, over the vertices that moved.
+    largest_squared: f64,
+    root_mean_square: f64,
+}
+
+impl<'a> Motion<'a> {
+    pub(super) fn new(mesh: &'a Mesh, new: &'a [Point]) -> Self {
+        let (edge, magnitude) = measure(mesh.triangles().as_chunks().0, new);
+        let mut motion = Self {
+            old: &mesh.points,
+            new,
+            grids: [Grid::EXACT; 3],
+            scale: edge.recip(),
+            any_moved: false,
+            magnitude,
+            largest_squared: 0.0,
+            root_mean_square: 0.0,
+        };
+        let join = |a: (usize, f64, f64), b: (usize, f64, f64)| (a.0 + b.0, a.1 + b.1, a.2.max(b.2));
+        let tally = |(old, new): (&[Point], &[Point])| {
+            let moved = old.iter().zip(new).filter(|(old, new)| differ(old, new));
+            let squares = moved.map(|(old, new)| motion.squared_distance(old, new));
+            squares.map(|squared| (1, squared, squared)).fold((0, 0.0, 0.0), join)
+        };
+        // Summed in a fixed order, so the output does not depend on the number of threads.
+        let parts: Vec<_> = motion.old.par_chunks(PIECE_ITEMS).zip(new.par_chunks(PIECE_ITEMS)).map(tally).collect();
+        let (moved, sum, largest) = parts.into_iter().fold((0, 0.0, 0.0), join);
+        motion.any_moved = moved > 0;
+        motion.largest_squared = largest;
+        motion.root_mean_square = (sum / moved.max(1) as f64).sqrt();
+        motion
+    }
+
+    #[inline]
+    fn squared_distance(&self, a: &Point, b: &Point) -> f64 {
+        ((Vector3::from(*a) - Vector3::from(*b)) * self.scale).norm_squared()
+    }
+
+    #[inline]
+    pub(super) fn has_moved(&self, vertex: usize) -> bool {
+        differ(&self.old[vertex], &self.new[vertex])
+    }
+
+    /// The grid's step as a share of an edge, if rounding to it would put noticeable noise back.
+    pub(super) fn harmful_step(&self, grid: Grid) -> Option<f64> {
+        let step = grid.spacing(self.magnitude) * self.scale;
+        (step > HARMLESS_STEP_IN_EDGES && step * STEPS_IN_A_KEPT_DISPLACEMENT > self.root_mean_square).then_some(step)
+    }
+
+    /// Gives `style` the digits that the result needs. True if that overrides a precision that the file had shown.
+    pub(super) fn refine(&self, style: &mut Style) -> bool {
+        let overrides = style.is_declared && self.harmful_step(Grid::Decimal(*style)).is_some();
+        if overrides || !style.is_declared {
+            style.refine(self.magnitude, REFINED_STEP_IN_EDGES / self.scale);
+        }
+        overrides
+    }
+
+    /// The position to store. Rounding never takes a vertex farther than the largest displacement asked for, so a
+    /// limit that the positions respect holds in the file too.
+    #[inline(always)]
+    pub(super) fn settled(&self, vertex: usize) -> Point {
+        let (old, new) = (&self.old[vertex], &self.new[vertex]);
+        let rounded = self.round(old, new);
+        if self.squared_distance(old, &rounded) > self.largest_squared { self.pull_back(old, new) } else { rounded }
+    }
+
+    #[inline(always)]
+    fn round(&self, old: &Point, new: &Point) -> Point {
+        let along = |axis: usize| if new[axis] == old[axis] { old[axis] } else { self.grids[axis].nearest(new[axis]) };
+        [along(0), along(1), along(2)]
+    }
+
+    #[cold]
+    fn pull_back(&self, old: &Point, new: &Point) -> Point {
+        let rounding = self.squared_distance(new, &self.round(old, new)).sqrt();
+        let mut share = (rounding / self.squared_distance(old, new).sqrt() / 2.0).max(f64::EPSILON);
+        while share < 1.0 {
+            let rounded = self.round(old, &std::array::from_fn(|axis| new[axis] + share * (old[axis] - new[axis])));
+            if self.squared_distance(old, &rounded) <= self.largest_squared {
+                return rounded;
+            }
+            share *= 2.0;
+        }
+        *old
+    }
+}
+
+/// A NaN that stays a NaN has not changed.
+#[inline(always)]
+pub(super) fn changed(old: f64, new: f64) -> bool {
+    old != new && !(old.is_nan() && new.is_nan())
+}
+
+#[inline(always)]
+fn differ(old: &Point, new: &Point) -> bool {
+    changed(old[0], new[0]) || changed(old[1], new[1]) || changed(old[2], new[2])
+}
+
+/// The median edge length and the largest coordinate, from a sample of the triangles.
+fn measure(triangles: &[[u32; 3]], points: &[Point]) -> (f64, f64) {
+    let (mut lengths, mut magnitude) = (Vec::new(), 0f64);
+    for triangle in sample(triangles.len(), 2048).map(|triangle| triangles[triangle]) {
+        let [a, b, c] = triangle.map(|vertex| Vector3::from(points[vertex as usize]));
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            let edge = to - from;
+            let length = edge.x.hypot(edge.y).hypot(edge.z);
+            if length.is_normal() {
+                lengths.push(length);
+                magnitude = magnitude.max(from.amax());
+            }
+        }
+    }
+    if lengths.is_empty() {
+        return (1.0, 1.0);
+    }
+    let middle = lengths.len() / 2;
+    (*lengths.select_nth_unstable_by(middle, f64::total_cmp).1, magnitude)
+}

@@ -1,0 +1,147 @@
+//! Recomputes stored normals. Each keeps the side that it pointed to and the faces that shared it.
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use super::mesh::{Faces, area_normal, sample};
+use super::motion::Motion;
+use super::parallel;
+use crate::weld::{weld, weld_by};
+
+/// What the functions here leave in place of a normal that need not change.
+const UNCHANGED: [f32; 3] = [f32::NAN; 3];
+const NONE: u32 = u32::MAX;
+
+/// Stored normals whose mean |cos| to their faces is lower are placeholders: a constant or a random one scores 0.5.
+const MEANINGFUL_COSINE: f64 = 0.6;
+/// Closer to a face's plane than this, a stored normal does not tell its side.
+const TELLING_COSINE: f64 = 0.3;
+
+/// Decides whether a face's normal points with its winding or against it.
+struct Sides<'a, F> {
+    faces: &'a Faces,
+    motion: &'a Motion<'a>,
+    stored_at: F,
+    are_meaningful: bool,
+    usual_sign: f64,
+}
+
+impl<'a, F: Fn(usize) -> Vector3<f64>> Sides<'a, F> {
+    /// `stored_at` gives a face's stored normal, or the sum of its corners'.
+    fn new(faces: &'a Faces, motion: &'a Motion<'a>, stored_at: F) -> Self {
+        let mut sides = Self { faces, motion, stored_at, are_meaningful: false, usual_sign: 1.0 };
+        let cosines = sample(faces.len(), 1024).map(|face| sides.cosine(face, &sides.wound_normal(face)));
+        let cosines: Vec<f64> = cosines.filter(|cosine| cosine.is_finite()).collect();
+        if cosines.iter().map(|cosine| cosine.abs()).sum::<f64>() > MEANINGFUL_COSINE * cosines.len() as f64 {
+            sides.are_meaningful = true;
+            sides.usual_sign = cosines.iter().sum::<f64>().signum();
+        }
+        sides
+    }
+
+    fn wound_normal(&self, face: usize) -> Vector3<f64> {
+        area_normal(self.faces.get(face), |vertex| self.motion.settled(vertex), self.motion.scale)
+    }
+
+    fn cosine(&self, face: usize, new: &Vector3<f64>) -> f64 {
+        let stored = (self.stored_at)(face);
+        let cosine =
+            |normal: &Vector3<f64>| normal.dot(&stored) / (normal.norm_squared() * stored.norm_squared()).sqrt();
+        // A normal taken from this very face follows it even where noise had folded it over. Any other is better
+        // compared with the clean face.
+        let before = cosine(&area_normal(self.faces.get(face), |vertex| self.motion.old[vertex], self.motion.scale));
+        if before.abs() > 0.999 { before } else { cosine(new) }
+    }
+
+    /// The face's new normal on the stored side, weighted by area.
+    fn normal(&self, face: usize) -> Vector3<f64> {
+        let normal = self.wound_normal(face);
+        let cosine = if self.are_meaningful { self.cosine(face, &normal) } else { 0.0 };
+        normal * if cosine.abs() > TELLING_COSINE { cosine.signum() } else { self.usual_sign }
+    }
+}
+
+fn has_moved(corners: &[u32], motion: &Motion) -> bool {
+    corners.iter().any(|&vertex| motion.has_moved(vertex as usize))
+}
+
+fn widen(vector: [f32; 3]) -> Vector3<f64> {
+    vector.map(f64::from).into()
+}
+
+fn finish(sum: Vector3<f64>, stored: [f32; 3], keep_length: bool) -> [f32; 3] {
+    let length = if keep_length { widen(stored).norm() } else { 1.0 };
+    if sum.norm_squared().is_normal() { (sum * (length / sum.norm())).map(|x| x as f32).into() } else { UNCHANGED }
+}
+
+/// Replaces the normal of each of the first faces by its new one, or by NaN if it stays.
+pub(super) fn renew_per_face(normals: &mut Vec<[f32; 3]>, faces: &Faces, motion: &Motion, keep_length: bool) {
+    let sides = Sides::new(faces, motion, |face| widen(*normals.get(face).unwrap_or(&UNCHANGED)));
+    let renew = |(face, &stored): (usize, &[f32; 3])| {
+        if has_moved(faces.get(face), motion) { finish(sides.normal(face), stored, keep_length) } else { UNCHANGED }
+    };
+    let mut renewed = parallel::with_capacity(normals.len());
+    normals.par_iter().enumerate().map(renew).collect_into_vec(&mut renewed);
+    *normals = renewed;
+}
+
+/// Replaces each normal by the mean of the faces that use it, or by NaN if it stays.
+///
+/// `slots` gives each corner's normal; without it, normals belong to vertices.
+pub(super) fn renew_shared(
+    normals: &mut [[f32; 3]],
+    slots: Option<&[u32]>,
+    faces: &Faces,
+    motion: &Motion,
+    keep_length: bool,
+) {
+    let groups = group_twins(normals, slots, faces, motion);
+    let slots = slots.unwrap_or(&faces.corners);
+    let slots_of = |face| slots[faces.range(face)].iter().filter(|&&slot| slot != NONE).map(|&slot| slot as usize);
+    let sides = Sides::new(faces, motion, |face| slots_of(face).map(|slot| widen(normals[slot])).sum());
+
+    // Each thread owns a range of the sums and passes over all faces, so every sum is added in the same order.
+    let mut sums = vec![([0f32; 3], false); normals.len()];
+    let part_len = normals.len().div_ceil(rayon::current_num_threads()).max(1);
+    sums.par_chunks_mut(part_len).enumerate().for_each(|(part, sums)| {
+        for face in 0..faces.len() {
+            let mut contribution = None;
+            for slot in slots_of(face) {
+                let Some((sum, moved)) = sums.get_mut((groups[slot] as usize).wrapping_sub(part * part_len)) else {
+                    continue;
+                };
+                let (normal, face_moved) = *contribution
+                    .get_or_insert_with(|| (sides.normal(face).map(|x| x as f32), has_moved(faces.get(face), motion)));
+                if normal.iter().all(|x| x.is_finite()) {
+                    *sum = (Vector3::from(*sum) + normal).into();
+                    *moved |= face_moved;
+                }
+            }
+        }
+    });
+    normals.par_iter_mut().zip(&groups).for_each(|(normal, &group)| {
+        let (sum, moved) = sums[group as usize];
+        *normal = if moved { finish(widen(sum), *normal, keep_length) } else { UNCHANGED };
+    });
+}
+
+/// For each normal, the first one with the same value at the same place. Twins lie across a seam that is shaded
+/// smoothly and must stay so; normals that differ at one place make a hard edge.
+fn group_twins(normals: &[[f32; 3]], slots: Option<&[u32]>, faces: &Faces, motion: &Motion) -> Vec<u32> {
+    const SEVERAL: u32 = NONE - 1;
+    let mut places = weld(motion.old.as_flattened());
+    if let Some(slots) = slots {
+        let mut place_of_normal = vec![NONE; normals.len()];
+        for (&slot, &vertex) in slots.iter().zip(&faces.corners).filter(|&(&slot, _)| slot != NONE) {
+            let (known, place) = (&mut place_of_normal[slot as usize], places[vertex as usize]);
+            *known = if *known == NONE || *known == place { place } else { SEVERAL };
+        }
+        places = place_of_normal;
+    }
+    weld_by(normals.len(), |slot| {
+        // Adding zero turns negative zero into zero. A double holds 48 bits exactly.
+        let [x, y, z] = normals[slot].map(|component| u64::from((component + 0.0).to_bits()));
+        let place = if places[slot] < SEVERAL { f64::from(places[slot]) } else { f64::NAN };
+        [place, (x << 16 | y >> 16) as f64, (z << 16 | y & 0xffff) as f64]
+    })
+}

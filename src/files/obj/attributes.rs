@@ -1,0 +1,88 @@
+//! What an OBJ file holds besides geometry.
+
+use std::collections::BTreeSet;
+use std::convert::Infallible;
+
+use rayon::prelude::*;
+
+use super::statements::{Keyword, Statement, statements};
+use super::{OTHER, Obj, UV, VERTEX};
+use crate::files::convert::{AtCorners, Attributes, Color, normalize_colors};
+use crate::files::error::quote;
+use crate::files::{parallel, text};
+
+impl Obj {
+    /// The argument of each `mtllib` statement: one name with spaces in it, or several names.
+    pub(in crate::files) fn material_libraries<'a>(&self, bytes: &'a [u8]) -> Vec<&'a [u8]> {
+        let libraries = self.others(bytes).filter(|statement| bytes[statement.name.clone()] == *b"mtllib");
+        // A `#` may be part of the name.
+        let rest_of_line = |start| &bytes[text::trim(bytes, start..text::line_end(bytes, start))];
+        libraries.map(|statement| rest_of_line(statement.name.end)).filter(|name| !name.is_empty()).collect()
+    }
+
+    fn others(&self, bytes: &[u8]) -> impl ParallelIterator<Item = Statement> {
+        let pieces = self.pieces_with(&[OTHER]).into_par_iter();
+        pieces.flat_map_iter(|piece| statements(bytes, piece.span.clone())).filter(|s| s.keyword == Keyword::Other)
+    }
+
+    pub(super) fn gather_attributes(&self, bytes: &[u8]) -> Attributes {
+        let comments = text::comments(bytes, 0..bytes.len()).map(<[u8]>::to_vec).collect();
+        let mut attributes = Attributes { comments, ..Attributes::default() };
+        let names: BTreeSet<&[u8]> = self.others(bytes).map(|statement| &bytes[statement.name]).collect();
+        let mut others = BTreeSet::new();
+
+        let (mut colors, mut has_weights) = (Vec::new(), false);
+        for [_, _, _, a, b, c, d] in self.rows(bytes, VERTEX, |statement| statement.keyword == Keyword::Vertex) {
+            has_weights |= b.is_nan() && !a.is_nan() && a != 1.0;
+            colors.push([a, b, c, d]);
+        }
+        others.extend(has_weights.then(|| "vertex weights".into()));
+        let has_color = |colors: &[Color]| colors.iter().any(|color| !color[2].is_nan());
+        let mut uses_color_lines = false;
+        if !has_color(&colors) && names.contains(&b"vc"[..]) {
+            colors = self.rows(bytes, OTHER, |statement| bytes[statement.name.clone()] == *b"vc");
+            uses_color_lines = colors.len() == self.totals[VERTEX];
+        }
+        if has_color(&colors) && colors.len() == self.totals[VERTEX] {
+            normalize_colors(&mut colors, None);
+            attributes.vertex_colors = colors;
+        }
+
+        if self.totals[UV] > 0 {
+            let rows = self.rows(bytes, UV, |statement| statement.keyword == Keyword::Uv);
+            others.extend(rows.iter().any(|[_, _, w]| w.abs() > 0.0).then(|| "the third texture coordinate".into()));
+            let values = rows.iter().map(|&[u, v, _]| [u, v].map(|x| if x.is_nan() { 0.0 } else { x })).collect();
+            attributes.uvs = Some(AtCorners { values, slots: self.slots(bytes, UV) });
+        }
+
+        for name in names.into_iter().filter(|&name| !(uses_color_lines && name == b"vc")) {
+            others.insert(match name {
+                b"mtllib" | b"usemtl" => "materials".into(),
+                b"g" | b"o" => "groups and object names".into(),
+                b"s" => "smoothing groups".into(),
+                b"l" => "lines".into(),
+                b"p" => "points".into(),
+                _ => format!("{} statements", quote(name)),
+            });
+        }
+        attributes.others = others.into_iter().collect();
+        attributes
+    }
+
+    /// The first numbers of each chosen statement, all of one keyword; NaN for those that it lacks.
+    fn rows<const N: usize>(
+        &self,
+        bytes: &[u8],
+        keyword: usize,
+        is_chosen: impl Fn(&Statement) -> bool + Sync,
+    ) -> Vec<[f32; N]> {
+        let Ok(rows) = parallel::concatenate(&self.pieces_with(&[keyword]), self.totals[keyword], |piece, rows| {
+            for statement in statements(bytes, piece.span.clone()).filter(&is_chosen) {
+                let mut numbers = statement.values(bytes).map(|token| text::parse_number(&bytes[token]));
+                rows.push(std::array::from_fn(|_| numbers.next().flatten().unwrap_or(f64::NAN) as f32));
+            }
+            Ok::<(), Infallible>(())
+        });
+        rows
+    }
+}

@@ -1,0 +1,228 @@
+//! Wavefront OBJ. A first pass counts each piece's statements, so that all pieces can then be read at once although
+//! an index may be relative to what came before.
+
+mod attributes;
+mod statements;
+
+use std::convert::Infallible;
+
+use rayon::prelude::*;
+
+use super::convert::Attributes;
+use super::error::{Fault, Parsed, quote};
+use super::layout::{Component, Encoding, Kind, Layout};
+use super::mesh::{Faces, Mesh, Point, check_vertex_count};
+use super::parallel;
+use super::scalar::Scalar;
+use super::text::{self, Span};
+use statements::{Keyword, Statement, parse_corner, resolve, statements};
+
+/// How many statements there are of each [`Keyword`]. The first three are in the order of a corner's indices.
+type Counts = [usize; 5];
+const VERTEX: usize = Keyword::Vertex as usize;
+const UV: usize = Keyword::Uv as usize;
+const NORMAL: usize = Keyword::Normal as usize;
+const FACE: usize = Keyword::Face as usize;
+const OTHER: usize = Keyword::Other as usize;
+
+pub(super) struct Piece {
+    span: Span,
+    before: Counts,
+    within: Counts,
+}
+
+pub(super) struct Obj {
+    pieces: Vec<Piece>,
+    totals: Counts,
+}
+
+/// What one piece adds to the mesh.
+#[derive(Default)]
+struct Part {
+    points: Vec<Point>,
+    faces: Faces,
+    /// The first corner that refers to texture coordinates or a normal that do not exist.
+    dangling: Option<Span>,
+}
+
+pub(super) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Obj, Mesh)> {
+    text::check_for_holes(bytes, 0..bytes.len())?;
+    let count = |span: Span| {
+        let mut within = Counts::default();
+        statements(bytes, span.clone()).for_each(|statement| within[statement.keyword as usize] += 1);
+        Piece { span, before: Counts::default(), within }
+    };
+    let spans = text::pieces(bytes, text::body(bytes).start, statements::is_last_line);
+    let mut obj = Obj { pieces: spans.into_par_iter().map(count).collect(), totals: Counts::default() };
+    for piece in &mut obj.pieces {
+        piece.before = obj.totals;
+        obj.totals = std::array::from_fn(|keyword| piece.before[keyword] + piece.within[keyword]);
+    }
+    check_vertex_count(obj.totals[VERTEX].max(obj.totals[UV]).max(obj.totals[NORMAL]))?;
+
+    let mut all = Part {
+        points: parallel::with_capacity(obj.totals[VERTEX]),
+        faces: Faces::from_triangles(parallel::with_capacity(3 * obj.totals[FACE])),
+        dangling: None,
+    };
+    let join = |_: &Piece, part: &mut Part| {
+        all.points.append(&mut part.points);
+        all.faces.append(&mut part.faces);
+        all.dangling = all.dangling.take().or(part.dangling.take());
+        Ok(())
+    };
+    parallel::in_order(&obj.pieces, |piece, part| obj.read_piece(bytes, piece, part), join)?;
+    warnings.extend(all.dangling.map(|corner| {
+        let cause = "refers to texture coordinates or a normal that the file does not have";
+        Fault::in_text(corner.start, format!("{} {cause}", quote(&bytes[corner]))).describe(bytes)
+    }));
+    Ok((obj, Mesh::new(all.points, all.faces)?))
+}
+
+impl Piece {
+    /// Calls `visit` with each statement and the counts of those before it in the file.
+    #[inline(always)]
+    fn walk<E>(&self, bytes: &[u8], mut visit: impl FnMut(&Statement, &Counts) -> Result<(), E>) -> Result<(), E> {
+        let mut seen = self.before;
+        for statement in statements(bytes, self.span.clone()) {
+            visit(&statement, &seen)?;
+            seen[statement.keyword as usize] += 1;
+        }
+        Ok(())
+    }
+}
+
+impl Obj {
+    fn read_piece(&self, bytes: &[u8], piece: &Piece, part: &mut Part) -> Parsed<()> {
+        piece.walk(bytes, |statement, seen| match statement.keyword {
+            Keyword::Vertex => read_point(bytes, statement).map(|point| part.points.push(point)),
+            Keyword::Face => self.read_face(bytes, statement, seen, part),
+            Keyword::Other => statement.check_unknown(bytes),
+            Keyword::Uv | Keyword::Normal => Ok(()),
+        })
+    }
+
+    #[inline(always)]
+    fn read_face(&self, bytes: &[u8], statement: &Statement, seen: &Counts, part: &mut Part) -> Parsed<()> {
+        for token in statement.values(bytes) {
+            let corner = parse_corner(&bytes[token.clone()]);
+            let vertex = corner.and_then(|corner| resolve(corner[VERTEX], seen[VERTEX], self.totals[VERTEX]));
+            let (Some(corner), Some(vertex)) = (corner, vertex) else {
+                return Err(self.bad_corner(bytes, token, seen[VERTEX]));
+            };
+            part.faces.corners.push(vertex);
+            let dangles = |of: usize| corner[of] != 0 && resolve(corner[of], seen[of], self.totals[of]).is_none();
+            if dangles(UV) || dangles(NORMAL) {
+                part.dangling.get_or_insert(token);
+            }
+        }
+        part.faces.close();
+        if statement.arguments.end == bytes.len() && is_cut_short(bytes, statement) {
+            return Err(Fault::in_text(bytes.len(), "the file ends within a face: it is truncated"));
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn bad_corner(&self, bytes: &[u8], token: Span, seen: usize) -> Fault {
+        let cause = match parse_corner(&bytes[token.clone()]) {
+            None => "is not a face's corner, such as `7`, `7/2`, `7//3` or `7/2/3`".into(),
+            Some([0, ..]) => "is out of range: vertex indices start at 1".into(),
+            Some([..0, ..]) => format!("is out of range: the index counts back, and {seen} vertices come before it"),
+            Some(_) => format!("is out of range: the highest vertex index is {}", self.totals[VERTEX]),
+        };
+        Fault::in_text(token.start, format!("{} {cause}", quote(&bytes[token])))
+    }
+
+    fn pieces_with(&self, keywords: &[usize]) -> Vec<&Piece> {
+        self.pieces.iter().filter(|piece| keywords.iter().any(|&keyword| piece.within[keyword] > 0)).collect()
+    }
+
+    /// Each corner's index of [`UV`] or [`NORMAL`], or `u32::MAX`. `None` if no corner has one but each vertex does.
+    fn slots(&self, bytes: &[u8], of: usize) -> Option<Vec<u32>> {
+        let Ok(slots) = parallel::concatenate(&self.pieces_with(&[FACE]), 3 * self.totals[FACE], |piece, slots| {
+            piece.walk(bytes, |statement, seen| {
+                if statement.keyword == Keyword::Face {
+                    let slot = |token: Span| resolve(parse_corner(&bytes[token])?[of], seen[of], self.totals[of]);
+                    slots.extend(statement.values(bytes).map(|token| slot(token).unwrap_or(u32::MAX)));
+                }
+                Ok::<(), Infallible>(())
+            })
+        });
+        (self.totals[of] != self.totals[VERTEX] || slots.iter().any(|&slot| slot != u32::MAX)).then_some(slots)
+    }
+}
+
+#[inline(always)]
+fn read_point(bytes: &[u8], statement: &Statement) -> Parsed<Point> {
+    let mut point = [0.0; 3];
+    let mut values = statement.values(bytes);
+    for coordinate in &mut point {
+        let Some(token) = values.next() else {
+            let hint = if statement.arguments.end == bytes.len() { ": the file is truncated" } else { "" };
+            return Err(Fault::in_text(
+                statement.name.start,
+                format!("this vertex has fewer than 3 coordinates{hint}"),
+            ));
+        };
+        *coordinate = text::number(bytes, token)?;
+    }
+    Ok(point)
+}
+
+/// OBJ has no counts, so only an unfinished last line shows that a file was cut.
+fn is_cut_short(bytes: &[u8], face: &Statement) -> bool {
+    let form = |token: Span| (bytes[token.clone()].split(|&byte| byte == b'/').count(), bytes[token.end - 1] == b'/');
+    let forms: Vec<_> = face.values(bytes).map(form).collect();
+    forms.len() < 3 || forms[forms.len() - 1] != forms[forms.len() - 2] || bytes.trim_ascii_end().ends_with(b"\\")
+}
+
+fn keyword_of(kind: Kind) -> Option<usize> {
+    match kind {
+        Kind::Position => Some(VERTEX),
+        Kind::Normal => Some(NORMAL),
+        Kind::FaceNormal => None,
+    }
+}
+
+impl Layout for Obj {
+    type Piece = Piece;
+
+    fn encoding(&self) -> Encoding {
+        Encoding::Text
+    }
+
+    fn vectors(&self, kind: Kind) -> Option<(usize, [Scalar; 3])> {
+        Some((self.totals[keyword_of(kind)?], [Scalar::F64; 3])).filter(|&(count, _)| count > 0)
+    }
+
+    fn pieces(&self, kinds: &[Kind]) -> Vec<&Piece> {
+        self.pieces_with(&kinds.iter().filter_map(|&kind| keyword_of(kind)).collect::<Vec<_>>())
+    }
+
+    fn span(piece: &Piece) -> Span {
+        piece.span.clone()
+    }
+
+    fn walk(&self, bytes: &[u8], _: &Mesh, piece: &Piece, mut visit: impl FnMut(Component)) {
+        let Ok(()) = piece.walk(bytes, |statement, seen| {
+            let (kind, index) = match statement.keyword {
+                Keyword::Vertex => (Kind::Position, seen[VERTEX]),
+                Keyword::Normal => (Kind::Normal, seen[NORMAL]),
+                _ => return Ok::<(), Infallible>(()),
+            };
+            for (axis, span) in statement.values(bytes).take(3).enumerate() {
+                visit(Component { kind, index, axis, span });
+            }
+            Ok(())
+        });
+    }
+
+    fn normal_of_corners(&self, bytes: &[u8]) -> Option<Vec<u32>> {
+        self.slots(bytes, NORMAL)
+    }
+
+    fn attributes(&self, bytes: &[u8], _: &Mesh) -> Attributes {
+        self.gather_attributes(bytes)
+    }
+}

@@ -1,0 +1,91 @@
+//! Working through a file in pieces, on all cores and in bounded memory.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Bytes in a piece of a file: small enough to stay in the cache. Tiny under a fuzzer, whose inputs are.
+pub(super) const PIECE_BYTES: usize = if cfg!(fuzzing) { 48 } else { 1 << 18 };
+/// Vertices or faces in a piece of a mesh.
+pub(super) const PIECE_ITEMS: usize = PIECE_BYTES / 16;
+
+/// `0..count` in runs of at most `len`.
+pub(super) fn runs(count: usize, len: usize) -> Vec<Range<usize>> {
+    (0..count).step_by(len).map(|start| start..count.min(start + len)).collect()
+}
+
+/// Produces a value for each piece in parallel, and consumes the values in order while the next are being produced.
+///
+/// The values are a few buffers that are used again and again, so `produce` must reset what it is given. The error
+/// returned is that of the earliest piece.
+pub(super) fn in_order<P: Sync, T: Default + Send, E: Send>(
+    pieces: &[P],
+    produce: impl Fn(&P, &mut T) -> Result<(), E> + Sync,
+    mut consume: impl FnMut(&P, &mut T) -> Result<(), E> + Send,
+) -> Result<(), E> {
+    let wave_len = (3 * rayon::current_num_threads()).min(64);
+    let buffers = || (0..wave_len.min(pieces.len())).map(|_| (T::default(), None)).collect::<Vec<(T, Option<E>)>>();
+    let (mut ready, mut making) = (buffers(), buffers());
+    let mut previous: &[P] = &[];
+    for wave in pieces.chunks(wave_len).chain([&pieces[..0]]) {
+        let consume_previous = || {
+            previous.iter().zip(&mut ready).try_for_each(|(piece, (value, error))| match error.take() {
+                Some(error) => Err(error),
+                None => consume(piece, value),
+            })
+        };
+        let produce_wave = || {
+            let jobs = wave.par_iter().zip(&mut making).with_max_len(1);
+            jobs.for_each(|(piece, (value, error))| *error = produce(piece, value).err());
+        };
+        rayon::join(consume_previous, produce_wave).0?;
+        std::mem::swap(&mut ready, &mut making);
+        previous = wave;
+    }
+    Ok(())
+}
+
+/// Joins what `produce` appends for each piece. `expected` is the total length, or a guess at it.
+pub(super) fn concatenate<P: Sync, T: Send, E: Send>(
+    pieces: &[P],
+    expected: usize,
+    produce: impl Fn(&P, &mut Vec<T>) -> Result<(), E> + Sync,
+) -> Result<Vec<T>, E> {
+    let mut all = with_capacity(expected);
+    in_order(pieces, produce, |_, part| {
+        all.append(part);
+        Ok(())
+    })?;
+    Ok(all)
+}
+
+/// An empty vector that is cheap to fill.
+pub(super) fn with_capacity<T>(capacity: usize) -> Vec<T> {
+    let mut vector = Vec::with_capacity(capacity);
+    prefer_huge_pages(vector.spare_capacity_mut());
+    vector
+}
+
+/// A vector of zeros that is cheap to fill.
+pub(super) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
+    let mut vector = bytemuck::zeroed_vec(len);
+    prefer_huge_pages(&mut vector);
+    vector
+}
+
+/// Faulting in a large buffer 4 KiB at a time takes longer than decoding a binary mesh into it.
+pub(super) fn prefer_huge_pages<T>(buffer: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = buffer.as_mut_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let len = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if len > 0 {
+            // SAFETY: the range lies within `buffer`, and this advice changes neither its content nor its validity.
+            unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = buffer;
+}

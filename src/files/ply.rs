@@ -1,0 +1,108 @@
+//! The header of a PLY file.
+//!
+//! `ply-rs-bw` writes our headers, but its grammar refuses too many of other programs': 64-bit integers, names with
+//! dots or spaces, blank lines, and comments that are not UTF-8.
+
+use super::error::{Fault, Parsed, quote};
+use super::layout::Encoding;
+use super::mesh::Mesh;
+use super::scalar::Scalar;
+use super::table::{Element, Property, Table};
+use super::text::{self, Span, Tokens};
+
+pub(super) fn has_signature(bytes: &[u8]) -> bool {
+    Tokens::new(bytes, text::body(bytes)).next().is_some_and(|word| bytes[word].eq_ignore_ascii_case(b"ply"))
+}
+
+pub(super) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Table, Mesh)> {
+    let mut at = Tokens::new(bytes, text::body(bytes)).next().map_or(0, |signature| signature.end);
+    if !has_signature(bytes) {
+        return Err(Fault::in_text(at, "this is not a PLY file: it does not start with `ply`"));
+    }
+    let ends_lines_with_return =
+        matches!(bytes[text::line_end(bytes, at)..], [b'\r', next, ..] if !b"\r\n".contains(&next));
+    let (mut encoding, mut elements, mut comments) = (None, Vec::<Element>::new(), Vec::new());
+    loop {
+        let keyword = Tokens::new(bytes, at..bytes.len()).next();
+        let truncated = || Fault::in_text(bytes.len(), "the file ends before `end_header`: it is truncated");
+        let keyword = keyword.ok_or_else(truncated)?;
+        at = text::line_end(bytes, keyword.end);
+        let (line, rest) = (keyword.start..at, text::trim(bytes, keyword.end..at));
+        let fault = |cause: &str| Fault::in_text(line.start, format!("{} {cause}", quote(&bytes[line.clone()])));
+        match &bytes[keyword].to_ascii_lowercase()[..] {
+            b"end_header" => break,
+            _ if at == bytes.len() => return Err(truncated()),
+            b"comment" | b"obj_info" => comments.push(bytes[rest].to_vec()),
+            b"format" => encoding = Some(format(bytes, rest).map_err(fault)?),
+            b"element" => elements.push(element(bytes, rest).map_err(fault)?),
+            b"property" => {
+                let element = elements.last_mut().ok_or_else(|| fault("comes before any element"))?;
+                element.properties.push(property(bytes, rest).map_err(fault)?);
+            }
+            // Some programs write a remark without the keyword. One amid the properties may be a damaged property.
+            [first, ..] if elements.is_empty() && first.is_ascii_alphabetic() || *first == b'#' => {}
+            [b'c', b'o', b'm', b'm', b'e', b'n', b't', ..] => {}
+            _ => return Err(fault("does not belong in a PLY header: is `end_header` missing?")),
+        }
+    }
+    let encoding = encoding.ok_or_else(|| Fault::in_text(at, "the header has no `format` line"))?;
+    // Binary data may well start with the byte of a line feed, so only one line break is skipped.
+    let line_break = if bytes[at..].starts_with(b"\r\n") && !ends_lines_with_return { 2 } else { 1 };
+    let (mut table, mesh) = Table::read(bytes, bytes.len().min(at + line_break), encoding, elements, warnings)?;
+    table.comments = comments;
+    Ok((table, mesh))
+}
+
+fn word(bytes: &[u8], tokens: &mut Tokens) -> Vec<u8> {
+    tokens.next().map(|token| bytes[token].to_ascii_lowercase()).unwrap_or_default()
+}
+
+fn format(bytes: &[u8], rest: Span) -> Result<Encoding, &'static str> {
+    match &word(bytes, &mut Tokens::new(bytes, rest))[..] {
+        b"ascii" => Ok(Encoding::Text),
+        b"binary_little_endian" => Ok(Encoding::Binary { big_endian: false }),
+        b"binary_big_endian" => Ok(Encoding::Binary { big_endian: true }),
+        _ => Err("names none of the formats ascii, binary_little_endian and binary_big_endian"),
+    }
+}
+
+fn element(bytes: &[u8], rest: Span) -> Result<Element, &'static str> {
+    let mut tokens = Tokens::new(bytes, rest);
+    let (name, count) = tokens.next().zip(tokens.next()).ok_or("lacks a name or a count")?;
+    let count = String::from_utf8_lossy(&bytes[count]).parse().map_err(|_| "has no valid count")?;
+    Ok(Element::new(&String::from_utf8_lossy(&bytes[name]), count, Vec::new()))
+}
+
+fn property(bytes: &[u8], rest: Span) -> Result<Property, &'static str> {
+    let mut tokens = Tokens::new(bytes, rest);
+    let (scalar, list) = match &word(bytes, &mut tokens)[..] {
+        b"list" => {
+            let length = scalar(&word(bytes, &mut tokens))?;
+            (scalar(&word(bytes, &mut tokens))?, Some(length))
+        }
+        name => (scalar(name)?, None),
+    };
+    // The format's own description annotates its example `{ in braces }`.
+    let mut name = tokens.rest();
+    name.end = memchr::memchr(b'{', &bytes[name.clone()]).map_or(name.end, |len| name.start + len);
+    match &bytes[text::trim(bytes, name)] {
+        [] => Err("lacks a name"),
+        name => Ok(Property::new(&String::from_utf8_lossy(name), scalar, list)),
+    }
+}
+
+fn scalar(name: &[u8]) -> Result<Scalar, &'static str> {
+    Ok(match name {
+        b"char" | b"int8" => Scalar::I8,
+        b"uchar" | b"uint8" | b"bool" => Scalar::U8,
+        b"short" | b"int16" => Scalar::I16,
+        b"ushort" | b"uint16" => Scalar::U16,
+        b"int" | b"int32" => Scalar::I32,
+        b"uint" | b"uint32" => Scalar::U32,
+        b"int64" => Scalar::I64,
+        b"uint64" => Scalar::U64,
+        b"float" | b"float32" => Scalar::F32,
+        b"double" | b"float64" => Scalar::F64,
+        _ => return Err("has an unknown type"),
+    })
+}

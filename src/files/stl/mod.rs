@@ -1,0 +1,193 @@
+//! STL, whose facets each repeat their corners. Corners at the same position become one vertex.
+
+mod text;
+
+use memchr::memmem;
+use rayon::prelude::*;
+
+use super::convert::{Attributes, Color};
+use super::error::{Fault, Parsed, Place};
+use super::layout::{Component, Encoding, Kind, Layout};
+use super::mesh::{Faces, Mesh, Point, check_vertex_count};
+use super::parallel::{self, PIECE_BYTES};
+use super::scalar::Scalar;
+use super::source::Wide;
+use super::text::{Span, Tokens, body, trim};
+use crate::weld::weld_by;
+
+pub(super) const HEADER_LEN: usize = 80;
+const DATA_START: usize = HEADER_LEN + 4;
+const FACET_LEN: usize = 50;
+
+pub(super) struct Piece {
+    span: Span,
+    first_facet: usize,
+}
+
+pub(super) struct Stl {
+    is_text: bool,
+    pieces: Vec<Piece>,
+    facet_count: usize,
+    corner_count: usize,
+    /// The first facet and the name of each solid in a text file.
+    solids: Vec<(usize, Span)>,
+}
+
+fn announced_facets(bytes: &[u8]) -> Option<u64> {
+    Some(u32::from_le_bytes(*bytes.get(HEADER_LEN..)?.first_chunk()?).into())
+}
+
+/// How many bytes would follow the announced facets if the file were binary, unless it is too short for them.
+pub(super) fn trailing_len(bytes: &[u8]) -> Option<u64> {
+    (bytes.len() as u64).checked_sub(DATA_START as u64 + FACET_LEN as u64 * announced_facets(bytes)?)
+}
+
+/// A binary header may start with `solid` too, so that word alone proves nothing.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    let start = &bytes[..bytes.len().min(4096)];
+    let narrowed = Wide::detect(start).and_then(|wide| wide.narrow(&start[..start.len() / 4 * 4]).ok());
+    let start = narrowed.as_deref().unwrap_or(start).to_ascii_lowercase();
+    let first_word = Tokens::new(&start, body(&start)).next().map_or(&[][..], |word| &start[word]);
+    let has = |word: &str| memmem::find(&start, word.as_bytes()).is_some();
+    // The count's top byte is a control character in any binary file under 7 GB.
+    let is_printable = !start.iter().any(|&byte| byte < b'\t');
+    let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has("facet"));
+    trailing_len(bytes) != Some(0) && (is_plausible || has("vertex") && has("endloop") && has("endfacet"))
+}
+
+pub(super) fn read_text(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Stl, Mesh)> {
+    text::read(bytes, warnings)
+}
+
+pub(super) fn read_binary(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Stl, Mesh)> {
+    let end = Place::Binary(bytes.len());
+    let too_short = || Fault::new(end, "the file ends within the header of a binary STL: it is truncated, or no STL");
+    let announced = announced_facets(bytes).ok_or_else(too_short)?;
+    let (facets, spare) = bytes[DATA_START..].as_chunks::<FACET_LEN>();
+    if announced > facets.len() as u64 {
+        let cause = format!(
+            "the header announces {announced} facets, but the file ends after {}: it is truncated, or no STL",
+            facets.len()
+        );
+        return Err(Fault::new(end, cause));
+    }
+    // A program that streams its output cannot go back to fill in the count.
+    let facet_count = if announced == 0 && spare.is_empty() { facets.len() } else { announced as usize };
+    if announced != facets.len() as u64 {
+        warnings.push(if facet_count == facets.len() {
+            format!("the header announces no facets; the {facet_count} that follow it were read")
+        } else {
+            let at = DATA_START + FACET_LEN * facet_count;
+            format!("byte {at}: more data follows than the header announces; it is not part of the mesh")
+        });
+    }
+    let corner = |corner: usize| {
+        let xyz = &facets[corner / 3][12 + 12 * (corner % 3)..];
+        [0, 4, 8].map(|at| Scalar::F32.read(&xyz[at..], false))
+    };
+    let (points, corners) = share_corners(3 * facet_count, corner)?;
+    let piece = |facets: Span| Piece {
+        span: DATA_START + FACET_LEN * facets.start..DATA_START + FACET_LEN * facets.end,
+        first_facet: facets.start,
+    };
+    let pieces = parallel::runs(facet_count, PIECE_BYTES.div_ceil(FACET_LEN)).into_iter().map(piece).collect();
+    let stl = Stl { is_text: false, pieces, facet_count, corner_count: corners.len(), solids: Vec::new() };
+    Ok((stl, Mesh::new(points, Faces::from_triangles(corners))?))
+}
+
+/// The distinct positions in the order of their first use, and each corner's index among them.
+fn share_corners(count: usize, corner: impl Fn(usize) -> Point + Sync) -> Parsed<(Vec<Point>, Vec<u32>)> {
+    check_vertex_count(count)?;
+    let mut indices = weld_by(count, &corner);
+    let mut firsts: Vec<u32> = Vec::new();
+    for at in 0..count {
+        let first = indices[at];
+        if first as usize == at {
+            indices[at] = firsts.len() as u32;
+            firsts.push(first);
+        } else {
+            indices[at] = indices[first as usize];
+        }
+    }
+    let mut points = parallel::with_capacity(firsts.len());
+    firsts.par_iter().map(|&first| corner(first as usize)).collect_into_vec(&mut points);
+    Ok((points, indices))
+}
+
+impl Stl {
+    pub(super) fn corner_count(&self) -> usize {
+        self.corner_count
+    }
+
+    /// Two conventions put 5-bit channels in a facet's spare bytes. Materialise's has `COLOR=` in the header, red in
+    /// the low bits, and the top bit set for the header's colour; VisCAM's has blue there, and the top bit set if valid.
+    fn binary_attributes(&self, bytes: &[u8]) -> Attributes {
+        const TOP_BIT: u16 = 0x8000;
+        let facets = &bytes[DATA_START..].as_chunks::<FACET_LEN>().0[..self.facet_count];
+        let spare = facets.par_iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]]));
+        let channels = |bits: u16, shifts: [u8; 3]| {
+            let [red, green, blue] = shifts.map(|shift| f32::from(bits >> shift & 31) / 31.0);
+            [red, green, blue, 1.0]
+        };
+        let header = &bytes[..HEADER_LEN];
+        let mut attributes = Attributes::default();
+        if let Some(at) = memmem::find(header, b"COLOR=") {
+            let [red, green, blue] =
+                [6, 7, 8].map(|offset| f32::from(*header.get(at + offset).unwrap_or(&255)) / 255.0);
+            let color = |bits| if bits & TOP_BIT == 0 { channels(bits, [0, 5, 10]) } else { [red, green, blue, 1.0] };
+            attributes.face_colors = spare.map(color).collect();
+        } else if spare.clone().any(|bits| bits & TOP_BIT != 0) {
+            let color = |bits| -> Color { if bits & TOP_BIT != 0 { channels(bits, [10, 5, 0]) } else { [1.0; 4] } };
+            attributes.face_colors = spare.map(color).collect();
+        } else if spare.any(|bits| bits != 0) {
+            attributes.others.push("the facets' attribute bytes".into());
+        }
+        let remark = header.split(|byte| !(b' '..=b'~').contains(byte)).next().unwrap_or_default();
+        attributes.comments.push(remark[trim(remark, 0..remark.len())].to_vec());
+        attributes
+    }
+}
+
+impl Layout for Stl {
+    type Piece = Piece;
+
+    fn encoding(&self) -> Encoding {
+        if self.is_text { Encoding::Text } else { Encoding::Binary { big_endian: false } }
+    }
+
+    fn vectors(&self, kind: Kind) -> Option<(usize, [Scalar; 3])> {
+        let count = if kind == Kind::Position { self.corner_count } else { self.facet_count };
+        (kind != Kind::Normal).then_some((count, [if self.is_text { Scalar::F64 } else { Scalar::F32 }; 3]))
+    }
+
+    fn pieces(&self, _: &[Kind]) -> Vec<&Piece> {
+        self.pieces.iter().collect()
+    }
+
+    fn span(piece: &Piece) -> Span {
+        piece.span.clone()
+    }
+
+    fn walk(&self, bytes: &[u8], mesh: &Mesh, piece: &Piece, mut visit: impl FnMut(Component)) {
+        if self.is_text {
+            return text::walk_components(bytes, mesh, piece, visit);
+        }
+        for (facet, start) in (piece.first_facet..).zip(piece.span.clone().step_by(FACET_LEN)) {
+            let corners = mesh.faces.get(facet).iter().map(|&vertex| (Kind::Position, vertex as usize));
+            for (vector, (kind, index)) in [(Kind::FaceNormal, facet)].into_iter().chain(corners).enumerate() {
+                for axis in 0..3 {
+                    let at = start + 12 * vector + 4 * axis;
+                    visit(Component { kind, index, axis, span: at..at + 4 });
+                }
+            }
+        }
+    }
+
+    fn attributes(&self, bytes: &[u8], _: &Mesh) -> Attributes {
+        if !self.is_text {
+            return self.binary_attributes(bytes);
+        }
+        let groups = self.solids.iter().map(|(facet, name)| (*facet, bytes[name.clone()].to_vec()));
+        Attributes { groups: groups.collect(), ..Attributes::default() }
+    }
+}

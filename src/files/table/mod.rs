@@ -1,0 +1,168 @@
+//! The body of a PLY or OFF file: elements, each a run of records with the same properties.
+
+mod attributes;
+mod geometry;
+mod records;
+
+use super::convert::Attributes;
+use super::error::Parsed;
+use super::layout::{Component, Encoding, Kind, Layout};
+use super::mesh::Mesh;
+use super::scalar::Scalar;
+use super::text::Span;
+use records::Field;
+
+#[derive(Clone)]
+pub(super) struct Property {
+    pub(super) name: String,
+    pub(super) scalar: Scalar,
+    /// The type of the length, if this is a list.
+    pub(super) list: Option<Scalar>,
+    /// Whether a line of text may end before this property.
+    pub(super) is_optional: bool,
+    /// The kind and axis of the vector that this is a component of.
+    role: Option<(Kind, usize)>,
+}
+
+impl Property {
+    pub(super) fn new(name: &str, scalar: Scalar, list: Option<Scalar>) -> Self {
+        Self { name: name.into(), scalar, list, is_optional: false, role: None }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Element {
+    pub(super) name: String,
+    pub(super) count: usize,
+    pub(super) properties: Vec<Property>,
+    pieces: Vec<Piece>,
+    /// If all records are binary and laid out alike: the offset of each property, then the record's length.
+    offsets: Option<Vec<usize>>,
+}
+
+impl Element {
+    pub(super) fn new(name: &str, count: usize, properties: Vec<Property>) -> Self {
+        Self { name: name.into(), count, properties, pieces: Vec::new(), offsets: None }
+    }
+
+    fn is_named(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The list or single value with the earliest of the names.
+    fn find(&self, names: &[&str], is_list: bool) -> Option<usize> {
+        let matches = |p: &Property, name| p.name.eq_ignore_ascii_case(name) && p.list.is_some() == is_list;
+        names.iter().find_map(|name| self.properties.iter().position(|property| matches(property, name)))
+    }
+
+    /// The single values that have all the names of one set.
+    fn find_set<const N: usize>(&self, sets: &[[&str; N]]) -> Option<[usize; N]> {
+        sets.iter().find_map(|names| {
+            names.iter().map(|name| self.find(&[name], false)).collect::<Option<Vec<_>>>()?.try_into().ok()
+        })
+    }
+
+    /// The list of a face's or strip's vertices.
+    fn index_list(&self) -> Option<usize> {
+        let mut lists = (0..self.properties.len()).filter(|&property| self.properties[property].list.is_some());
+        let only_list = lists.next().filter(|_| lists.next().is_none());
+        let names = ["vertex_indices", "vertex_index", "vertex_indexes", "vertex_ids", "vertices", "indices"];
+        self.find(&names, true).or(only_list)
+    }
+}
+
+/// Consecutive records of one element.
+#[derive(Clone)]
+pub(super) struct Piece {
+    element: usize,
+    records: std::ops::Range<usize>,
+    span: Span,
+}
+
+pub(super) struct Table {
+    encoding: Encoding,
+    /// Whether text runs on without regard to lines. Normally a record is a line, which may hold surplus values.
+    ignores_lines: bool,
+    elements: Vec<Element>,
+    /// Indices into `elements`.
+    vertices: usize,
+    faces: Option<usize>,
+    strips: Option<usize>,
+    pub(super) comments: Vec<Vec<u8>>,
+}
+
+impl Table {
+    /// Reads the records that start at `start`.
+    pub(super) fn read(
+        bytes: &[u8],
+        start: usize,
+        encoding: Encoding,
+        elements: Vec<Element>,
+        warnings: &mut Vec<String>,
+    ) -> Parsed<(Self, Mesh)> {
+        let attempt = |ignores_lines| {
+            let mut table = Self::with_roles(encoding, ignores_lines, elements.clone())?;
+            let surplus = table.locate(bytes, start)?;
+            let mesh = table.mesh(bytes)?;
+            Ok((table, mesh, surplus))
+        };
+        let (table, mesh, surplus) = match attempt(false) {
+            // Text that ignores lines is believed only if it adds up exactly.
+            Err(fault) if encoding == Encoding::Text => {
+                attempt(true).ok().filter(|(.., surplus)| surplus.is_none()).ok_or(fault)?
+            }
+            result => result?,
+        };
+        warnings.extend(surplus.map(|fault| fault.describe(bytes)));
+        Ok((table, mesh))
+    }
+}
+
+impl Layout for Table {
+    type Piece = Piece;
+
+    fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    fn vectors(&self, kind: Kind) -> Option<(usize, [Scalar; 3])> {
+        let element = &self.elements[if kind == Kind::FaceNormal { self.faces? } else { self.vertices }];
+        let scalar = |axis| Some(element.properties.iter().find(|p| p.role == Some((kind, axis)))?.scalar);
+        Some((element.count, [scalar(0)?, scalar(1)?, scalar(2)?]))
+    }
+
+    fn pieces(&self, kinds: &[Kind]) -> Vec<&Piece> {
+        let is_wanted = |property: &Property| property.role.is_some_and(|(kind, _)| kinds.contains(&kind));
+        let elements = self.elements.iter().filter(|element| element.properties.iter().any(is_wanted));
+        elements.flat_map(|element| &element.pieces).collect()
+    }
+
+    fn span(piece: &Piece) -> Span {
+        piece.span.clone()
+    }
+
+    fn walk(&self, bytes: &[u8], _: &Mesh, piece: &Piece, mut visit: impl FnMut(Component)) {
+        let element = &self.elements[piece.element];
+        if let Some(offsets) = &element.offsets {
+            let fields = element.properties.iter().zip(offsets.windows(2));
+            let fields: Vec<_> = fields.filter_map(|(p, ends)| Some((p.role?, ends[0], ends[1]))).collect();
+            for (index, at) in piece.records.clone().zip(piece.span.clone().step_by(offsets[offsets.len() - 1])) {
+                for &((kind, axis), start, end) in &fields {
+                    visit(Component { kind, index, axis, span: at + start..at + end });
+                }
+            }
+            return;
+        }
+        let walked = self.walk_fields(bytes, piece, |index, property, field| {
+            if let (Some((kind, axis)), Field::Value(span)) = (element.properties[property].role, field) {
+                visit(Component { kind, index, axis, span });
+            }
+            Ok(())
+        });
+        walked.expect("the piece has been read before");
+    }
+
+    fn attributes(&self, bytes: &[u8], mesh: &Mesh) -> Attributes {
+        self.gather_attributes(bytes, mesh)
+    }
+}

@@ -1,0 +1,233 @@
+//! Lines, tokens and numbers of the text formats. Everything is a span of offsets into the whole file, so that an
+//! error can name its line and a number can be replaced where it stands.
+
+use std::ops::Range;
+
+use memchr::{memchr, memchr_iter, memchr2, memchr2_iter, memchr3, memmem};
+
+use super::error::{Fault, Parsed, quote};
+use super::parallel::PIECE_BYTES;
+
+pub(super) type Span = Range<usize>;
+
+pub(super) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// Control characters count as blanks, so a DOS end-of-file mark or zero padding does no harm.
+pub(super) fn is_blank(byte: u8) -> bool {
+    byte <= b' '
+}
+
+/// All of the file after any byte-order marks.
+pub(super) fn body(bytes: &[u8]) -> Span {
+    3 * bytes.chunks(3).take_while(|&chunk| chunk == BYTE_ORDER_MARK).count()..bytes.len()
+}
+
+/// The line, counted from 1, that holds `offset`; for the end of the file, the last line.
+pub(super) fn line_number(bytes: &[u8], offset: usize) -> usize {
+    let before = &bytes[..offset.min(bytes.len().saturating_sub(1))];
+    1 + memchr2_iter(b'\n', b'\r', before).filter(|&at| bytes[at..=at + 1] != *b"\r\n").count()
+}
+
+/// The offset of the first line break at or after `from`, or the end of the file.
+pub(super) fn line_end(bytes: &[u8], from: usize) -> usize {
+    memchr2(b'\n', b'\r', &bytes[from..]).map_or(bytes.len(), |len| from + len)
+}
+
+/// Without blanks at either end.
+pub(super) fn trim(bytes: &[u8], mut span: Span) -> Span {
+    span.start += bytes[span.clone()].iter().take_while(|&&byte| is_blank(byte)).count();
+    span.end -= bytes[span.clone()].iter().rev().take_while(|&&byte| is_blank(byte)).count();
+    span
+}
+
+/// Refuses text with a block of zeros in it, as a crash or an unfinished download leaves.
+pub(super) fn check_for_holes(bytes: &[u8], span: Span) -> Parsed<()> {
+    let span = trim(bytes, span);
+    let Some(zero) = memchr(0, &bytes[span.clone()]).map(|at| span.start + at) else { return Ok(()) };
+    match memmem::find(&bytes[zero..span.end], &[0; 256]) {
+        Some(at) => Err(Fault::in_text(zero + at, "a block of zero bytes interrupts the text: the file is damaged")),
+        None => Ok(()),
+    }
+}
+
+/// Cuts the rest of the file into pieces, each of which ends after a whole line that `may_end` accepts.
+pub(super) fn pieces(bytes: &[u8], mut start: usize, may_end: impl Fn(&[u8]) -> bool) -> Vec<Span> {
+    let mut pieces = Vec::new();
+    while start < bytes.len() {
+        let mut end = line_end(bytes, bytes.len().min(start + PIECE_BYTES));
+        while end < bytes.len() {
+            let line_start = end + 1;
+            end = line_end(bytes, line_start);
+            let line = trim(bytes, line_start..end);
+            if !line.is_empty() && may_end(&bytes[line]) {
+                break;
+            }
+        }
+        pieces.push(start..end);
+        start = end;
+    }
+    pieces
+}
+
+/// The lines of a span that hold more than blanks, from their first token to their end or a `#` comment.
+pub(super) struct Lines<'a> {
+    bytes: &'a [u8],
+    at: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(bytes: &'a [u8], span: Span) -> Self {
+        Self { bytes: &bytes[..span.end], at: span.start }
+    }
+}
+
+impl Iterator for Lines<'_> {
+    type Item = Span;
+
+    #[inline]
+    fn next(&mut self) -> Option<Span> {
+        loop {
+            match *self.bytes.get(self.at)? {
+                b'#' => self.at = line_end(self.bytes, self.at),
+                byte if is_blank(byte) => self.at += 1,
+                _ => break,
+            }
+        }
+        let start = self.at;
+        loop {
+            let rest = &self.bytes[self.at..];
+            self.at += memchr3(b'\n', b'\r', b'#', rest).unwrap_or(rest.len());
+            if !is_within_number(self.bytes, self.at) {
+                return Some(start..self.at);
+            }
+            self.at += 1;
+        }
+    }
+}
+
+/// Whether `at` is the `#` of Microsoft's `1.#INF`, `1.#IND` or `1.#QNAN`, which starts no comment.
+#[inline]
+fn is_within_number(bytes: &[u8], at: usize) -> bool {
+    matches!(bytes[at..], [b'#', b'I' | b'Q' | b'S', b'N', ..]) && bytes[..at].ends_with(b"1.")
+}
+
+/// The words of a span, across line breaks.
+#[derive(Clone)]
+pub(super) struct Tokens<'a> {
+    bytes: &'a [u8],
+    rest: Span,
+}
+
+impl<'a> Tokens<'a> {
+    pub(super) fn new(bytes: &'a [u8], span: Span) -> Self {
+        Self { bytes, rest: span }
+    }
+
+    pub(super) fn rest(&self) -> Span {
+        self.rest.clone()
+    }
+}
+
+impl Iterator for Tokens<'_> {
+    type Item = Span;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Span> {
+        while self.rest.start < self.rest.end && is_blank(self.bytes[self.rest.start]) {
+            self.rest.start += 1;
+        }
+        if self.rest.is_empty() {
+            return None;
+        }
+        let start = self.rest.start;
+        self.rest.start = next_blank(self.bytes, start).min(self.rest.end);
+        Some(start..self.rest.start)
+    }
+}
+
+/// Looks at eight bytes at a time, since a loop over single ones mispredicts once a token.
+#[inline(always)]
+fn next_blank(bytes: &[u8], mut at: usize) -> usize {
+    const EACH_BYTE: u64 = u64::MAX / 255;
+    while let Some(&word) = bytes[at..].first_chunk() {
+        let word = u64::from_le_bytes(word);
+        let blanks = word.wrapping_sub(EACH_BYTE * u64::from(b' ' + 1)) & !word & (EACH_BYTE * 0x80);
+        if blanks != 0 {
+            return at + blanks.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    at + bytes[at..].iter().take_while(|&&byte| !is_blank(byte)).count()
+}
+
+/// A number in any spelling of C, Fortran or Microsoft's runtime.
+#[inline]
+pub(super) fn parse_number(token: &[u8]) -> Option<f64> {
+    fast_float2::parse(token).ok().or_else(|| parse_rare_number(token))
+}
+
+#[cold]
+fn parse_rare_number(token: &[u8]) -> Option<f64> {
+    let (head, len): (f64, _) = fast_float2::parse_partial(token).ok()?;
+    let tail = &token[len..];
+    if head.is_nan() {
+        matches!(tail, [b'(', .., b')']).then_some(head)
+    } else if tail.starts_with(b"#INF") {
+        Some(head * f64::INFINITY)
+    } else if [&b"#IND"[..], b"#QNAN", b"#SNAN"].iter().any(|name| tail.starts_with(name)) {
+        Some(f64::NAN)
+    } else if let [b'D' | b'd', exponent @ ..] = tail {
+        let mut respelled = [b'e'; 64];
+        let respelled = respelled.get_mut(..token.len())?;
+        respelled[..len].copy_from_slice(&token[..len]);
+        respelled[len + 1..].copy_from_slice(exponent);
+        fast_float2::parse(respelled).ok()
+    } else {
+        None
+    }
+}
+
+/// [`parse_number`], quickest for plain digits.
+#[inline(always)]
+pub(super) fn parse_index(token: &[u8]) -> Option<f64> {
+    let (value, len) = leading_digits(token);
+    if len > 0 && len == token.len() { Some(value as f64) } else { parse_number(token) }
+}
+
+/// The value of up to 18 digits at the start of `token`, and how many there are.
+#[inline(always)]
+pub(super) fn leading_digits(token: &[u8]) -> (i64, usize) {
+    let digits = token.iter().take(18).take_while(|byte| byte.is_ascii_digit());
+    digits.fold((0, 0), |(value, len), digit| (10 * value + i64::from(digit - b'0'), len + 1))
+}
+
+#[inline]
+pub(super) fn number(bytes: &[u8], token: Span) -> Parsed<f64> {
+    parse_number(&bytes[token.clone()]).ok_or_else(|| not_a_number(bytes, token))
+}
+
+#[cold]
+pub(super) fn not_a_number(bytes: &[u8], span: Span) -> Fault {
+    let token = &bytes[span.clone()];
+    let with_point: Vec<u8> = token.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
+    let cause = if !token.ends_with(b",") && parse_number(&with_point).is_some() {
+        "has a decimal comma: replace the commas with points, or export again in an English locale"
+    } else if token.iter().any(|byte| b",;".contains(byte)) {
+        "is not a number: separate values by spaces, and write a decimal point, not a comma"
+    } else if span.end == bytes.len() {
+        "is not a number, and the file ends there: it may be truncated"
+    } else {
+        "is not a number"
+    };
+    Fault::in_text(span.start, format!("{} {cause}", quote(token)))
+}
+
+/// The text of each `#` comment in a span.
+pub(super) fn comments(bytes: &[u8], mut span: Span) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let mut marks = memchr_iter(b'#', bytes.get(span.clone())?).map(|at| span.start + at);
+        let start = marks.find(|&at| !is_within_number(bytes, at))? + 1;
+        span.start = line_end(bytes, start);
+        Some(&bytes[trim(bytes, start..span.start)])
+    })
+}
