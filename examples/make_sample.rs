@@ -79,13 +79,17 @@ impl Builder {
         let places = divide(|along| ring.point(along), EDGE);
         self.points.extend((0..FLUTES).flat_map(|flute| places.iter().map(move |at| ring.point(flute as f64 + at))));
         let count = places.len();
-        (0..FLUTES).map(|flute| (0..=count).map(|step| first + (flute * count + step) % (FLUTES * count)).collect()).collect()
+        (0..FLUTES)
+            .map(|flute| (0..=count).map(|step| first + (flute * count + step) % (FLUTES * count)).collect())
+            .collect()
     }
 
     /// Fills the strip between two rows of vertices, always crossing it by the shorter diagonal.
     fn join<'a>(&mut self, mut lower: &'a [usize], mut upper: &'a [usize]) {
         while lower.len() > 1 || upper.len() > 1 {
-            let span = |from: usize, row: &[usize]| row.get(1).map_or(f64::INFINITY, |&to| (self.points[from] - self.points[to]).norm());
+            let span = |from: usize, row: &[usize]| {
+                row.get(1).map_or(f64::INFINITY, |&to| (self.points[from] - self.points[to]).norm())
+            };
             let (a, c) = (lower[0], upper[0]);
             let row = if span(c, lower) < span(a, upper) { &mut lower } else { &mut upper };
             *row = &row[1..];

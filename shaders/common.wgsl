@@ -1,0 +1,109 @@
+// Goes before every shader. src/kernels/common.rs is its twin, and src/schedule/buffer.rs has the same layouts.
+
+const BLOCK = 16u;
+const CHUNK = 1024u;
+// The workgroup of a kernel that has one invocation for each element.
+const GROUP = 256u;
+// The workgroup of a kernel that sums: it takes a chunk of faces, or all the chunks' sums.
+const TEAM = 64u;
+
+// Elements in each domain, padding included.
+struct Sizes { faces: u32, vertices: u32, links: u32, sources: u32, owned_faces: u32 }
+@group(0) @binding(15) var<uniform> sizes: Sizes;
+
+// Where the vertices are in one of the caller's buffers, in 32-bit words.
+struct Layout { offset: u32, stride: u32, count: u32 }
+
+// Of the whole mesh. `centre` and `unit` are in the caller's unit, and `noise` in mean edge lengths.
+struct Measures { centre: vec3f, unit: f32, noise: f32, degenerate_faces: f32 }
+
+// The paper's λ, α, β, ρ₁, ρ₂, σ_e and σ_l.
+struct Coefficients { lambda: f32, alpha: f32, beta: f32, rho1: f32, rho2: f32, sigma_e: f32, sigma_l: f32 }
+
+// The scalars of ADMM and of conjugate gradients.
+struct Solver { step_length: f32, momentum: f32, residual: f32, iterations: f32, converged: f32 }
+
+struct Invocation {
+    @builtin(workgroup_id) group: vec3u,
+    @builtin(num_workgroups) groups: vec3u,
+    @builtin(local_invocation_index) lane: u32,
+}
+
+// A dispatch with more workgroups than one dimension takes is folded into two.
+fn group_of(at: Invocation) -> u32 { return at.group.y * at.groups.x + at.group.x; }
+fn element_of(at: Invocation) -> u32 { return group_of(at) * GROUP + at.lane; }
+fn chunk_count() -> u32 { return (sizes.faces + CHUNK - 1u) / CHUNK; }
+fn chunk_end(chunk: u32) -> u32 { return min((chunk + 1u) * CHUNK, sizes.faces); }
+
+// Where a column of an element is in a field.
+fn cell(element: u32, column: u32, columns: u32) -> u32 {
+    return (element / BLOCK * columns + column) * BLOCK + element % BLOCK;
+}
+
+// A side or a corner has the id 4 * face + j. Side j is opposite corner j.
+fn id_of(face: u32, j: u32) -> u32 { return 4u * face + j; }
+fn face_of(id: u32) -> u32 { return id >> 2u; }
+fn side_of(id: u32) -> u32 { return id & 3u; }
+fn side_cell(id: u32) -> u32 { return cell(face_of(id), side_of(id), 3u); }
+fn next(j: u32) -> u32 { return select(j + 1u, 0u, j == 2u); }
+fn previous(j: u32) -> u32 { return select(j - 1u, 2u, j == 0u); }
+
+var<workgroup> team_values: array<vec4f, TEAM>;
+
+// The sum over a team, in a fixed order. Only lane 0 gets it.
+fn team_sum(lane: u32, value: vec4f) -> vec4f {
+    team_values[lane] = value;
+    workgroupBarrier();
+    var sum = vec4f();
+    if lane == 0u {
+        for (var other = 0u; other < TEAM; other++) {
+            sum += team_values[other];
+        }
+    }
+    return sum;
+}
+
+// Whether each coordinate is below 2^59, so that areas stay finite. It reads bits, as a comparison with NaN may be
+// optimised away.
+fn in_range(bits: vec3u) -> bool { return all((bits & vec3u(0x7fffffffu)) < vec3u(0x5d000000u)); }
+
+// `normalize`, but finite for a tiny vector and zero for zero.
+fn unit_vector(v: vec3f) -> vec3f { return v * inverseSqrt(max(dot(v, v), 1e-30)); }
+
+fn largest_component(v: vec3f) -> f32 { return max(abs(v.x), max(abs(v.y), abs(v.z))); }
+
+struct Triangle { normal: vec3f, area: f32, perimeter: f32, valid: bool }
+
+// A triangle is left out if a corner is, or if it is so thin that its normal is only rounding.
+fn measure_triangle(a: vec4f, b: vec4f, c: vec4f) -> Triangle {
+    // Edges are brought near 1 first, so that nothing underflows in a tiny unit.
+    let size = max(max(largest_component(b.xyz - a.xyz), largest_component(c.xyz - a.xyz)), 1e-30);
+    let u = (b.xyz - a.xyz) / size;
+    let v = (c.xyz - a.xyz) / size;
+    let normal = cross(u, v);
+    let doubled = length(normal);
+    if a.w * b.w * c.w > 0.0 && doubled > 1e-6 {
+        let perimeter = size * (length(u) + length(v) + length(v - u));
+        return Triangle(normal / doubled, max(0.5 * doubled * size * size, 1e-20), perimeter, true);
+    }
+    return Triangle();
+}
+
+// The noise histogram has four bins an octave, then one for faces with no neighbour and one for those left out.
+const NOISE_BINS = 62u;
+const LONE_BIN = 62u;
+const DEGENERATE_BIN = 63u;
+// The bits of the value at which bin 0 starts, shifted by NOISE_SHIFT.
+const NOISE_BASE = 451u;
+const NOISE_SHIFT = 21u;
+
+// The system matrix has 9 entries off the diagonal in each row, then the diagonal.
+const STENCIL = 9u;
+const MATRIX = 10u;
+
+// Columns of the ADMM state: z_P / ρ₁ on each side, z_Q / ρ₂ on each line, w_e on each side and w_l on each line.
+const DUAL_P = 0u;
+const DUAL_Q = 9u;
+const WEIGHT_E = 18u;
+const WEIGHT_L = 21u;
+const DUALS = 24u;

@@ -1,0 +1,131 @@
+//! Finds adapters, and opens a device for callers who bring none.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Pipelines;
+use crate::{AdapterInfo, Error};
+
+/// The adapters on this machine, best first. `WGPU_BACKEND` in the environment narrows the graphics interfaces.
+///
+/// ```
+/// for adapter in planish::adapters() {
+///     println!("{}: {} ({})", adapter.index, adapter.name, adapter.kind);
+/// }
+/// ```
+pub fn adapters() -> Vec<AdapterInfo> {
+    enumerate(wgpu::Backends::all()).into_iter().map(|(info, _)| info).collect()
+}
+
+fn enumerate(backends: wgpu::Backends) -> Vec<(AdapterInfo, wgpu::Adapter)> {
+    let descriptor = wgpu::InstanceDescriptor { backends, ..wgpu::InstanceDescriptor::new_without_display_handle() };
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let mut found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    found.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
+    let rank = |info: &wgpu::AdapterInfo| match info.device_type {
+        wgpu::DeviceType::DiscreteGpu => (0, "discrete"),
+        wgpu::DeviceType::IntegratedGpu => (1, "integrated"),
+        wgpu::DeviceType::VirtualGpu => (2, "virtual"),
+        wgpu::DeviceType::Other => (3, "other"),
+        wgpu::DeviceType::Cpu => (4, "software"),
+    };
+    // OpenGL comes last, so that an index means the same with and without it.
+    found.sort_by_key(|adapter| (adapter.get_info().backend == wgpu::Backend::Gl, rank(&adapter.get_info())));
+    let describe = |(index, adapter): (usize, wgpu::Adapter)| {
+        let info = adapter.get_info();
+        let driver = format!("{} {}", info.driver, info.driver_info).trim().to_owned();
+        let (kind, software) = (rank(&info).1, info.device_type == wgpu::DeviceType::Cpu);
+        (AdapterInfo { index, name: info.name, api: info.backend.to_str(), kind, driver, software }, adapter)
+    };
+    found.into_iter().enumerate().map(describe).collect()
+}
+
+/// A device that the library opened, and whose handlers it may therefore set.
+#[derive(Debug)]
+pub(crate) struct Device {
+    pub info: AdapterInfo,
+    pub pipelines: Pipelines,
+    /// The first error that the handlers have heard of.
+    failure: Arc<Mutex<Option<Error>>>,
+    #[cfg(test)]
+    pub fault: Option<super::driver::Fault>,
+}
+
+impl Device {
+    /// The best hardware GPU, if there is one. OpenGL is not searched: it is slow to start, and what only it can drive
+    /// is seldom faster than the CPU.
+    pub fn hardware() -> Result<Option<Self>, Error> {
+        let best = enumerate(wgpu::Backends::PRIMARY).into_iter().find(|(info, _)| !info.software);
+        best.map(|(info, adapter)| Self::open(info, &adapter, adapter.limits())).transpose()
+    }
+
+    /// The adapter with an index or a part of a name, or else the best.
+    pub fn select(wanted: Option<&str>) -> Result<Self, Error> {
+        let (info, adapter) = find(wanted)?;
+        Self::open(info, &adapter, adapter.limits())
+    }
+
+    pub fn open(info: AdapterInfo, adapter: &wgpu::Adapter, required_limits: wgpu::Limits) -> Result<Self, Error> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("planish"),
+            required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits,
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
+            .map_err(|error| Error::Device(error.to_string()))?;
+        let failure = Arc::new(Mutex::new(None));
+        let note = {
+            let failure = failure.clone();
+            move |error| _ = failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error)
+        };
+        let note_error = note.clone();
+        device.on_uncaptured_error(Arc::new(move |error| note_error(translate(&error))));
+        device.set_device_lost_callback(move |_, why| {
+            note(Error::Device(format!("the device was lost{}{why}", if why.is_empty() { "" } else { ": " })));
+        });
+        Ok(Self {
+            info,
+            pipelines: Pipelines::new(&device, &queue),
+            failure,
+            #[cfg(test)]
+            fault: None,
+        })
+    }
+
+    pub fn limits(&self) -> crate::solve::Limits {
+        crate::solve::Limits::of(&self.pipelines.device)
+    }
+
+    /// Fails if the device has. Running out of memory is told only once, as a smaller run may succeed.
+    pub fn check(&self) -> Result<(), Error> {
+        let mut failure = self.failure.lock().unwrap_or_else(PoisonError::into_inner);
+        failure.take_if(|error| *error == Error::OutOfDeviceMemory).or_else(|| failure.clone()).map_or(Ok(()), Err)
+    }
+}
+
+pub(crate) fn find(wanted: Option<&str>) -> Result<(AdapterInfo, wgpu::Adapter), Error> {
+    let mut found = enumerate(wgpu::Backends::all());
+    let index = match wanted {
+        _ if found.is_empty() => return Err(Error::NoAdapter),
+        None => found.iter().position(|(info, _)| !info.software).unwrap_or(0),
+        Some(wanted) => {
+            let by_index = wanted.parse().ok().filter(|&index: &usize| index < found.len());
+            let by_name =
+                || found.iter().position(|(info, _)| info.name.to_lowercase().contains(&wanted.to_lowercase()));
+            // A digit or two is an index, even if some name holds them.
+            let is_index = wanted.len() <= 2 && wanted.parse::<usize>().is_ok();
+            (if is_index { by_index } else { by_name() }).ok_or_else(|| Error::UnknownAdapter {
+                wanted: wanted.to_owned(),
+                available: found.iter().map(|(info, _)| format!("{} {}", info.index, info.name)).collect(),
+            })?
+        }
+    };
+    Ok(found.swap_remove(index))
+}
+
+pub(super) fn translate(error: &wgpu::Error) -> Error {
+    match error {
+        wgpu::Error::OutOfMemory { .. } => Error::OutOfDeviceMemory,
+        other => Error::Device(other.to_string().split_whitespace().collect::<Vec<_>>().join(" ")),
+    }
+}

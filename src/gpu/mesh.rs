@@ -1,0 +1,242 @@
+//! A topology and its working memory on a device.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bytemuck::{cast_slice, pod_read_unaligned};
+use wgpu::BufferUsages as Usage;
+
+use super::pipelines::Compiled;
+use super::transfer::Meter;
+use super::{Attribute, Pass, Pipelines};
+use crate::kernels::common::{Measures, Solver};
+use crate::schedule::{Access, Argument, BufferId, Domain, Program, Sizes};
+use crate::solve::Limits;
+use crate::topology::Tiling;
+use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
+
+/// Invocations in the largest workgroup: `GROUP` in `shaders/common.wgsl`.
+pub(super) const GROUP: usize = 256;
+
+/// A topology on the device, with its options and all its working memory. See the [module](super) for an example.
+///
+/// Its passes share that memory, so one must be submitted to its end before the next begins.
+#[derive(Clone)]
+pub struct Mesh(pub(super) Arc<Resources>);
+
+pub(super) struct Resources {
+    pub meter: Meter,
+    pub program: Arc<Program>,
+    pub capacity: Sizes,
+    /// The caller's vertices.
+    pub vertex_count: usize,
+    pub findings: Findings,
+    /// A buffer for each of the schedule's slots, except those that a pass supplies.
+    pub slots: Vec<Option<wgpu::Buffer>>,
+    pub sizes: wgpu::Buffer,
+    pub constants: wgpu::Buffer,
+    pub constant_offsets: HashMap<[u32; 16], u64>,
+    pub compiled: HashMap<&'static str, Compiled>,
+}
+
+impl Limits {
+    /// What a device can bind and dispatch. wgpu cannot tell how much memory it has, so tiles are kept modest.
+    pub(crate) fn of(device: &wgpu::Device) -> Self {
+        let limits = device.limits();
+        let binding_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        let elements = u64::from(limits.max_compute_workgroups_per_dimension).pow(2).saturating_mul(GROUP as u64);
+        Self {
+            whole_faces: 1 << 20,
+            tile_faces: 1 << 20,
+            total_bytes: u64::MAX,
+            binding_bytes: binding_bytes & !15,
+            elements,
+        }
+    }
+}
+
+impl Mesh {
+    pub(super) async fn prepare(pipelines: &Pipelines, topology: &Topology, options: &Options) -> Result<Self, Error> {
+        options.validate()?;
+        let mask = options.mask.as_deref().map(|mask| topology.weld_mask(mask)).transpose()?;
+        let program = Arc::new(Program::new(&Options { keep_normals: false, ..options.clone() }, 1.0, true));
+        let limits = Limits { total_bytes: options.memory.unwrap_or(u64::MAX), ..Limits::of(&pipelines.device) };
+        // Refuse a mesh that is far too large before building its adjacency.
+        limits.check(&program, Sizes::new(topology.faces.all.len(), topology.source_of.len(), 0))?;
+        let patch = topology.patch(Tiling::WHOLE, 0);
+        let sizes = Sizes { sources: Sizes::padded(topology.vertex_count()), ..patch.sizes };
+        limits.check(&program, sizes)?;
+        let mut findings = topology.findings;
+        findings.add_patch(patch.findings);
+        check_stage_limits(&pipelines.device, &program)?;
+        let create = || {
+            let mesh = Self::allocate(Meter::new(pipelines), program.clone(), sizes, topology.vertex_count(), findings);
+            mesh.resize(sizes);
+            for (id, words) in program.uploads(&patch, sizes, &topology.source_of, &topology.vertex_of, mask.as_deref())
+            {
+                mesh.0.meter.write(mesh.buffer(id), 0, &words);
+            }
+            mesh
+        };
+        pipelines.guarded(create).await
+    }
+
+    /// Compiles what the program needs, and makes room for patches of up to `capacity`.
+    pub(super) fn allocate(
+        meter: Meter,
+        program: Arc<Program>,
+        capacity: Sizes,
+        vertex_count: usize,
+        findings: Findings,
+    ) -> Self {
+        let schedule = &program.schedule;
+        let ports = program.ports.iter().flat_map(|port| [port.layout.id, port.words.id]);
+        let supplied: Vec<usize> = ports.map(|id| schedule.slot(id)).collect();
+        let slots = (schedule.slots().iter().enumerate())
+            .map(|(slot, shape)| {
+                let uniform = if shape.domain == Domain::One { Usage::UNIFORM } else { Usage::empty() };
+                let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST | uniform;
+                (!supplied.contains(&slot)).then(|| meter.buffer("planish", shape.bytes(capacity), usage))
+            })
+            .collect();
+
+        let spacing = u64::from(meter.pipelines.device.limits().min_uniform_buffer_offset_alignment).max(64);
+        let (mut constant_offsets, mut compiled) = (HashMap::new(), HashMap::new());
+        for step in schedule.steps() {
+            compiled.entry(step.kernel.name).or_insert_with(|| meter.pipelines.compile(step.kernel));
+            for argument in &step.arguments {
+                if let Argument::Constants(words) = argument {
+                    let next = spacing * constant_offsets.len() as u64;
+                    constant_offsets.entry(*words).or_insert(next);
+                }
+            }
+        }
+        let uniform = |label, bytes| meter.buffer(label, bytes, Usage::UNIFORM | Usage::COPY_DST);
+        let sizes = uniform("planish sizes", size_of::<Sizes>() as u64);
+        let constants = uniform("planish constants", spacing * constant_offsets.len() as u64);
+        for (words, &offset) in &constant_offsets {
+            meter.write(&constants, offset, words);
+        }
+        Self(Arc::new(Resources {
+            meter,
+            program,
+            capacity,
+            vertex_count,
+            findings,
+            slots,
+            sizes,
+            constants,
+            constant_offsets,
+            compiled,
+        }))
+    }
+
+    /// Tells the shaders the sizes of the next patch.
+    pub(super) fn resize(&self, sizes: Sizes) {
+        self.0.meter.write(&self.0.sizes, 0, cast_slice(&[sizes]));
+    }
+
+    fn buffer(&self, id: BufferId) -> &wgpu::Buffer {
+        self.0.slots[self.0.program.schedule.slot(id)].as_ref().expect("only ports are supplied by a pass")
+    }
+
+    /// Ties the mesh to the buffers that it reads positions from, writes positions to and, if given, writes unit vertex
+    /// normals to. They may be one buffer, and `output` may be `input`. Nothing else in them is touched.
+    ///
+    /// A vertex with a NaN or infinite coordinate is left out of that frame, with its faces. It is copied as it is, and
+    /// its normal is zero. Bind once for each set of buffers, outside the frame loop.
+    ///
+    /// # Errors
+    /// [`Error::InvalidBuffer`] if a buffer is too small, misaligned or lacks `STORAGE` usage, or if the normals would
+    /// overwrite the positions. [`Error::TooLarge`] if its vertices span more than a binding may.
+    pub fn bind(&self, input: Attribute, output: Attribute, normals: Option<Attribute>) -> Result<Pass, Error> {
+        Pass::new(self, input, output, normals)
+    }
+
+    /// What this mesh and its passes have asked of the device so far. It costs nothing.
+    pub fn counts(&self) -> GpuCounts {
+        self.0.meter.counts()
+    }
+
+    /// Reads back what the last submitted frame measured and chose. This waits for the device, so keep it out of the
+    /// frame loop. Times are zero, and a frame's non-finite vertices show only as degenerate faces.
+    ///
+    /// # Errors
+    /// [`Error::Device`] if the device was lost.
+    pub fn report(&self) -> Result<Report, Error> {
+        pollster::block_on(self.report_async())
+    }
+
+    /// [`report`](Self::report), without blocking.
+    ///
+    /// # Errors
+    /// As [`report`](Self::report).
+    pub async fn report_async(&self) -> Result<Report, Error> {
+        let Resources { meter, program, capacity, findings, .. } = &*self.0;
+        let records = [program.measures.id, program.outcome.coefficients.id, program.outcome.solver.id];
+        let words =
+            meter.read(&records.map(|id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)))).await?;
+        let measures: Measures = pod_read_unaligned(cast_slice(&words[0]));
+        let solver: Solver = pod_read_unaligned(cast_slice(&words[2]));
+        Ok(Report {
+            backend: Backend::Gpu,
+            adapter: None,
+            parameters: program.parameters(pod_read_unaligned(cast_slice(&words[1]))),
+            mean_edge_length: measures.unit.into(),
+            noise: measures.noise,
+            iterations: solver.iterations as u32,
+            tiles: 1,
+            seconds: Seconds::default(),
+            findings: Findings {
+                degenerate_faces: findings.degenerate_faces + measures.degenerate_faces as usize,
+                ..*findings
+            },
+            warnings: Vec::new(),
+            gpu: Some(meter.counts()),
+        })
+    }
+
+    /// Reads back x, y and z of each vertex from a buffer with `COPY_SRC` usage, as a test would to compare them with
+    /// the CPU back end's. This waits for all that has been submitted.
+    ///
+    /// # Errors
+    /// [`Error::InvalidBuffer`] or [`Error::Device`].
+    pub fn read(&self, attribute: Attribute) -> Result<Vec<f32>, Error> {
+        pollster::block_on(self.read_async(attribute))
+    }
+
+    /// [`read`](Self::read), without blocking.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub async fn read_async(&self, attribute: Attribute<'_>) -> Result<Vec<f32>, Error> {
+        let span = attribute.span("output", self.0.vertex_count, Usage::COPY_SRC)?;
+        let words = self.0.meter.read(&[(attribute.buffer, span)]).await?.remove(0);
+        Ok(words
+            .chunks(attribute.stride as usize / 4)
+            .flat_map(|vertex| &vertex[..3])
+            .map(|&x| f32::from_bits(x))
+            .collect())
+    }
+}
+
+impl std::fmt::Debug for Mesh {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Mesh of {} vertices", self.0.vertex_count)
+    }
+}
+
+/// WebGPU's default limits pass these, but a device may have been made with lower ones.
+pub(super) fn check_stage_limits(device: &wgpu::Device, program: &Program) -> Result<(), Error> {
+    let limits = device.limits();
+    let most = |uniform: bool| {
+        let bindings = program.schedule.steps().iter().map(|step| step.kernel.bindings.iter());
+        bindings.map(|all| all.filter(|&&access| (access == Access::Uniform) == uniform).count()).max().unwrap_or(0)
+    };
+    let invocations = limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
+    Error::first_excess([
+        ("storage buffers in one shader", most(false) as u64, limits.max_storage_buffers_per_shader_stage.into()),
+        ("uniform buffers in one shader", most(true) as u64 + 1, limits.max_uniform_buffers_per_shader_stage.into()),
+        ("invocations in one workgroup", GROUP as u64, invocations.into()),
+    ])
+}

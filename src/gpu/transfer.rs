@@ -1,0 +1,151 @@
+//! Every buffer, submission and readback goes through here, and is counted.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Poll, Waker};
+
+use super::Pipelines;
+use crate::{Error, GpuCounts};
+
+/// `None` if the queue refused it.
+pub(super) type Submission = Option<wgpu::SubmissionIndex>;
+
+/// A device, and a tally of what was asked of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Meter {
+    pub pipelines: Pipelines,
+    /// The counts, and the bytes held now.
+    tally: Arc<Mutex<(GpuCounts, u64)>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Meter {
+    pub fn new(pipelines: &Pipelines) -> Self {
+        Self { pipelines: pipelines.clone(), tally: Arc::default() }
+    }
+
+    pub fn counts(&self) -> GpuCounts {
+        lock(&self.tally).0
+    }
+
+    pub fn count_dispatches(&self, dispatches: usize) {
+        lock(&self.tally).0.dispatches += dispatches as u64;
+    }
+
+    /// The size is rounded up to 16 bytes, as WGSL rounds up its structs.
+    pub fn buffer(&self, label: &str, bytes: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+        let size = bytes.next_multiple_of(16);
+        let (counts, held) = &mut *lock(&self.tally);
+        *held += size;
+        counts.allocations += 1;
+        counts.peak_bytes = counts.peak_bytes.max(*held);
+        let descriptor = wgpu::BufferDescriptor { label: Some(label), size, usage, mapped_at_creation: false };
+        self.pipelines.device.create_buffer(&descriptor)
+    }
+
+    pub fn staging(&self, bytes: u64) -> wgpu::Buffer {
+        self.buffer("planish readback", bytes, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)
+    }
+
+    pub fn write(&self, buffer: &wgpu::Buffer, offset: u64, words: &[u32]) {
+        self.pipelines.queue.write_buffer(buffer, offset, bytemuck::cast_slice(words));
+    }
+
+    pub fn encoder(&self) -> wgpu::CommandEncoder {
+        self.pipelines.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("planish") })
+    }
+
+    pub fn submit(&self, encoder: wgpu::CommandEncoder) -> Submission {
+        lock(&self.tally).0.submissions += 1;
+        self.pipelines.queue.submit([encoder.finish()])
+    }
+
+    pub fn wait(&self, submission: Submission) -> Result<(), Error> {
+        submission.as_ref().ok_or_else(|| Error::Device("it refused a submission".to_owned()))?;
+        let poll = || self.pipelines.device.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None });
+        // wgpu panics if the device is lost while it waits.
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(poll)) {
+            Ok(status) => status.map(drop).map_err(|error| Error::Device(error.to_string())),
+            Err(_) => Err(Error::Device("the device was lost".to_owned())),
+        }
+    }
+
+    /// Copies byte ranges of buffers into `staging`, one after another, and asks for it to be mapped.
+    pub fn start_reading(&self, staging: &wgpu::Buffer, parts: &[(&wgpu::Buffer, Range<u64>)]) -> Reading {
+        lock(&self.tally).0.readbacks += 1;
+        let mut encoder = self.encoder();
+        let mut ends = vec![0];
+        for (buffer, range) in parts {
+            let (start, len) = (ends[ends.len() - 1], range.end - range.start);
+            encoder.copy_buffer_to_buffer(buffer, range.start, staging, start, len);
+            ends.push(start + len);
+        }
+        let submission = self.submit(encoder);
+        let signal = Arc::<Signal>::default();
+        let sender = signal.clone();
+        staging.map_async(wgpu::MapMode::Read, .., move |mapped| {
+            sender.send(mapped.map_err(|error| Error::Device(error.to_string())));
+        });
+        Reading { meter: self.clone(), staging: staging.clone(), ends, submission, signal }
+    }
+
+    /// Reads byte ranges of buffers, after all that has been submitted.
+    pub async fn read(&self, parts: &[(&wgpu::Buffer, Range<u64>)]) -> Result<Vec<Vec<u32>>, Error> {
+        let bytes: u64 = parts.iter().map(|(_, range)| range.end - range.start).sum();
+        let reading = self.pipelines.guarded(|| self.start_reading(&self.staging(bytes), parts)).await;
+        lock(&self.tally).1 -= bytes.next_multiple_of(16);
+        reading?.finish().await
+    }
+}
+
+/// The first outcome that is sent, and the task that waits for it.
+#[derive(Default)]
+struct Signal(Mutex<(Option<Outcome>, Option<Waker>)>);
+type Outcome = Result<(), Error>;
+
+impl Signal {
+    fn send(&self, outcome: Outcome) {
+        let mut state = lock(&self.0);
+        state.0.get_or_insert(outcome);
+        let waker = state.1.take();
+        drop(state);
+        waker.into_iter().for_each(Waker::wake);
+    }
+}
+
+/// A readback under way.
+pub(crate) struct Reading {
+    meter: Meter,
+    staging: wgpu::Buffer,
+    ends: Vec<u64>,
+    submission: Submission,
+    signal: Arc<Signal>,
+}
+
+impl Reading {
+    /// The words of each part.
+    pub async fn finish(self) -> Result<Vec<Vec<u32>>, Error> {
+        let Self { meter, staging, ends, submission, signal } = self;
+        // Outside a browser nothing is mapped until the device is polled, and the application may never do that.
+        if cfg!(not(target_arch = "wasm32")) {
+            let sender = signal.clone();
+            std::thread::spawn(move || meter.wait(submission).unwrap_or_else(|error| sender.send(Err(error))));
+        }
+        std::future::poll_fn(|context| {
+            let mut state = lock(&signal.0);
+            state.1 = Some(context.waker().clone());
+            state.0.take().map_or(Poll::Pending, Poll::Ready)
+        })
+        .await?;
+        let bytes = staging.get_mapped_range(..).map_err(|error| Error::Device(error.to_string()))?;
+        let parts =
+            ends.windows(2).map(|part| bytemuck::cast_slice(&bytes[part[0] as usize..part[1] as usize]).to_vec());
+        let parts = parts.collect();
+        drop(bytes);
+        staging.unmap();
+        Ok(parts)
+    }
+}

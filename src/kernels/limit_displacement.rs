@@ -1,0 +1,53 @@
+//! The twin of `shaders/limit_displacement.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::common::*;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Limits {
+    /// The cap, in the caller's unit.
+    pub reach: f32,
+    /// Scales every displacement.
+    pub freedom: f32,
+    pub fixed_boundary: u32,
+}
+
+const ROUNDING: f32 = 2.4e-7;
+
+kernel!(
+    /// Applies the mask, the fixed boundary and the cap on displacement to a method's positions.
+    fn limit_displacement<S: Simd>(
+        at: At<S, Vertices>,
+        limits: Constants<Limits>,
+        measures: Uniform<Measures>,
+        rows: In<Rows>,
+        links: In<PerLink<u32>>,
+        across: In<PerSide<u32>>,
+        mask: In<PerVertex<f32>>,
+        original: In<PerVertex<Float4>>,
+        positions: InOut<PerVertex<Float4>>,
+    ) {
+        let start = original.load(at);
+        let mut freedom = limits.freedom * mask.load(at) * start.w;
+        if limits.fixed_boundary != 0 {
+            // A face with no neighbour at all may be padding. If it is not, nothing moves its corners anyway.
+            for link in rows.links(at) {
+                let id = links.load(link);
+                let (face, j) = (face_of(id), side_of(id));
+                let sides = [j, next(j), previous(j)];
+                let open = per_side!(|k| face_of(across.gather_column(face, sides[k])).eq(face));
+                freedom = (!(open[1] | open[2]) | (open[0] & open[1] & open[2])).keep(freedom);
+            }
+        }
+        let moved = positions.load(at).xyz - start.xyz;
+        let shift = in_range(moved).keep(freedom * moved);
+        // Leave room for the rounding of the coordinates that the shift is added to.
+        let rounding =
+            ROUNDING * (largest_component(start.xyz) + largest_component(at.splat3(measures.centre)) / measures.unit);
+        let reach =
+            (limits.reach.min(1e18 * measures.unit) / measures.unit * (1.0 - 4.0 * ROUNDING) - rounding).max(0.0);
+        positions.store(at, vec4(start.xyz + shift * (reach / length(shift).max(1e-18)).min(1.0), start.w));
+    }
+);

@@ -1,0 +1,30 @@
+//! The CPU twin of each shader in `shaders/`, under the same name. A line here adds a kernel.
+
+mod admm_check;
+mod admm_shrink;
+mod admm_start;
+mod assemble_system;
+mod cg_apply;
+mod cg_residual;
+mod cg_scalars;
+mod cg_step;
+pub(crate) mod choose_coefficients;
+pub(crate) mod common;
+mod copy_positions;
+mod count_submission;
+mod face_geometry;
+mod gather_positions;
+pub(crate) mod limit_displacement;
+mod link_faces;
+mod measure;
+mod measure_sides;
+mod move_vertices;
+mod project_faces;
+mod read_vertices;
+mod rescale_positions;
+mod reset_solver;
+mod survey_faces;
+mod survey_noise;
+mod vertex_normals;
+mod write_normals;
+mod write_vertices;

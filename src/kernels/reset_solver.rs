@@ -1,0 +1,10 @@
+//! The twin of `shaders/reset_solver.wgsl`.
+
+use super::common::*;
+
+kernel!(
+    /// Clears the solver's scalars for a new run.
+    fn reset_solver<S: Simd>(at: At<S, One>, solver: Out<Record<Solver>>) {
+        solver.set(at, Solver::default());
+    }
+);

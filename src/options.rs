@@ -1,0 +1,199 @@
+//! What the caller can ask for.
+
+use crate::Error;
+
+/// Where the solver runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, else the CPU. Finishes on the CPU if the GPU fails.
+    #[default]
+    Auto,
+    /// A GPU, or a software adapter if there is no other.
+    Gpu,
+    /// All cores, with the widest vector instructions that the processor has.
+    Cpu,
+}
+
+impl Backend {
+    /// `"auto"`, `"gpu"` or `"cpu"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Gpu => "gpu",
+            Self::Cpu => "cpu",
+        }
+    }
+}
+
+/// The model that separates shape from noise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The most accurate method that needs no tuning. Its results may improve from release to release.
+    #[default]
+    Auto,
+    /// The semi-sparse model of Huang, Wang and Ruzhansky, as published.
+    SemiSparse,
+    /// Total variation of the normals: the semi-sparse model without its second-order term.
+    Tv,
+    /// Higher-order total variation: the second-order term alone, shrunk softly.
+    Ho,
+}
+
+impl Method {
+    /// `"auto"`, `"semi-sparse"`, `"tv"` or `"ho"`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::SemiSparse => "semi-sparse",
+            Self::Tv => "tv",
+            Self::Ho => "ho",
+        }
+    }
+}
+
+/// What happens to vertices on an open border.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// They are denoised like any other.
+    #[default]
+    Free,
+    /// They stay exactly where they are, as do those on a non-manifold edge.
+    Fixed,
+}
+
+/// Settings for one run. The default measures the noise and needs no tuning.
+///
+/// A parameter left at `None` is chosen for the mesh. Parameters take lengths in mean edge lengths, so they do not
+/// depend on the mesh's unit.
+///
+/// ```
+/// let mut options = planish::Options::default();
+/// options.strength = 1.5;
+/// options.boundary = planish::Boundary::Fixed;
+/// assert!(options.validate().is_ok());
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The model to solve.
+    pub method: Method,
+    /// Scales the smoothing that the measured noise calls for. 0 changes nothing.
+    pub strength: f32,
+    /// λ, the weight of fidelity to the input's normals.
+    pub lambda: Option<f32>,
+    /// α, the weight of first differences of the normals.
+    pub alpha: Option<f32>,
+    /// β, the weight of second differences of the normals.
+    pub beta: Option<f32>,
+    /// ρ₁, the ADMM penalty on first differences.
+    pub rho1: Option<f32>,
+    /// ρ₂, the ADMM penalty on second differences.
+    pub rho2: Option<f32>,
+    /// σ_e, the first difference beyond which an edge counts as a crease.
+    pub sigma_e: Option<f32>,
+    /// σ_l, the second difference beyond which a line counts as a crease.
+    pub sigma_l: Option<f32>,
+    /// The most ADMM iterations.
+    pub iterations: Option<u32>,
+    /// Conjugate-gradient steps in each ADMM iteration.
+    pub cg_steps: Option<u32>,
+    /// ADMM stops once the mean squared change of a normal falls below this.
+    pub tolerance: Option<f32>,
+    /// Sweeps that fit the vertices to the filtered normals.
+    pub vertex_iterations: Option<u32>,
+    /// A weight from 0 to 1 for each vertex, which scales its displacement. At 0 the vertex stays exactly.
+    /// Coincident vertices take the lowest of their weights.
+    pub mask: Option<Vec<f32>>,
+    /// No vertex moves farther than this, in the mesh's own unit.
+    pub max_displacement: Option<f64>,
+    /// Whether open borders may move.
+    pub boundary: Boundary,
+    /// The most bytes that the solver's working buffers may take. A mesh that needs more is solved in tiles.
+    pub memory: Option<u64>,
+    /// About the most faces in a tile, not counting its overlap with others.
+    pub tile_faces: Option<usize>,
+    /// Whether to return the filtered face normals too.
+    pub keep_normals: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Auto,
+            strength: 1.0,
+            lambda: None,
+            alpha: None,
+            beta: None,
+            rho1: None,
+            rho2: None,
+            sigma_e: None,
+            sigma_l: None,
+            iterations: None,
+            cg_steps: None,
+            tolerance: None,
+            vertex_iterations: None,
+            mask: None,
+            max_displacement: None,
+            boundary: Boundary::Free,
+            memory: None,
+            tile_faces: None,
+            keep_normals: false,
+        }
+    }
+}
+
+impl Options {
+    /// Checks every setting that can be checked without a mesh. Each run does this first.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] for the first setting that is out of range, negative or NaN.
+    pub fn validate(&self) -> Result<(), Error> {
+        // The bounds keep every product that the kernels form inside the range of f32.
+        check("strength", Some(self.strength), 0.0, 1e3)?;
+        for (name, weight) in [("alpha", self.alpha), ("beta", self.beta), ("tolerance", self.tolerance)] {
+            check(name, weight, 0.0, 1e6)?;
+        }
+        for (name, divisor) in [
+            ("lambda", self.lambda),
+            ("rho1", self.rho1),
+            ("rho2", self.rho2),
+            ("sigma_e", self.sigma_e),
+            ("sigma_l", self.sigma_l),
+        ] {
+            check(name, divisor, 1e-6, 1e6)?;
+        }
+        check("iterations", self.iterations, 0, 2000)?;
+        check("cg_steps", self.cg_steps, 1, 200)?;
+        check("vertex_iterations", self.vertex_iterations, 0, 10_000)?;
+        at_least("max_displacement", self.max_displacement, 0.0)?;
+        at_least("memory", self.memory, 1 << 20)?;
+        at_least("tile_faces", self.tile_faces, 100)?;
+        match self.mask.iter().flatten().enumerate().find(|(_, weight)| !(0.0..=1.0).contains(*weight)) {
+            Some((vertex, weight)) => Err(invalid("mask", format!("{weight} at vertex {vertex}"), "from 0 to 1")),
+            None => Ok(()),
+        }
+    }
+}
+
+fn check<T: PartialOrd + ToString>(name: &'static str, value: Option<T>, low: T, high: T) -> Result<(), Error> {
+    match value {
+        Some(value) if value >= low && value <= high => Ok(()),
+        Some(value) => Err(invalid(name, value, &format!("from {} to {}", low.to_string(), high.to_string()))),
+        None => Ok(()),
+    }
+}
+
+fn at_least<T: PartialOrd + ToString>(name: &'static str, value: Option<T>, low: T) -> Result<(), Error> {
+    match value {
+        Some(value) if value >= low => Ok(()),
+        Some(value) => Err(invalid(name, value, &format!("at least {}", low.to_string()))),
+        None => Ok(()),
+    }
+}
+
+fn invalid(name: &'static str, value: impl ToString, allowed: &str) -> Error {
+    Error::InvalidOption { name, value: value.to_string(), allowed: allowed.to_owned() }
+}

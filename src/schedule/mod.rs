@@ -1,0 +1,200 @@
+//! The order of stages, written once as data that both back ends run.
+
+mod buffer;
+mod program;
+mod semi_sparse;
+
+use std::marker::PhantomData;
+
+pub(crate) use buffer::*;
+pub(crate) use program::{LOCAL, Program, Surface};
+
+use crate::cpu::twin::Call;
+
+/// A shader and its twin. The `kernel!` macro makes these.
+pub(crate) struct Kernel {
+    pub name: &'static str,
+    /// WGSL, to follow `shaders/common.wgsl`.
+    pub shader: &'static str,
+    pub domain: Domain,
+    pub bindings: &'static [Access],
+    pub twin: unsafe fn(fearless_simd::Level, &Call),
+}
+
+/// How a kernel uses a binding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    Uniform,
+    In,
+    Out,
+    InOut,
+}
+
+impl Access {
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Out | Self::InOut)
+    }
+}
+
+/// What a step binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Argument {
+    Buffer(BufferId),
+    Constants([u32; 16]),
+}
+
+/// The part of a run that a step belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    /// Reading the caller's positions.
+    Load,
+    /// Sums over the whole mesh, then one step that draws the measures from them. A tile skips this stage: it is given
+    /// the measures.
+    Survey,
+    Geometry,
+    Normals,
+    Vertices,
+    /// Writing vertex normals, for a caller who binds a buffer for them.
+    VertexNormals,
+    /// Counting a submission: outside the order of the rest.
+    Receipt,
+}
+
+/// One dispatch.
+pub(crate) struct Step {
+    pub kernel: &'static Kernel,
+    pub arguments: Vec<Argument>,
+    pub stage: Stage,
+}
+
+impl Step {
+    /// The buffers that the step binds.
+    pub fn buffers(&self) -> impl Iterator<Item = (BufferId, Access)> {
+        self.arguments.iter().zip(self.kernel.bindings).filter_map(|(argument, &access)| match *argument {
+            Argument::Buffer(id) => Some((id, access)),
+            Argument::Constants(_) => None,
+        })
+    }
+}
+
+struct Declared {
+    shape: Shape,
+    /// Whether the host writes or reads it, so that it shares its memory with no other.
+    kept: bool,
+    written: bool,
+    last_step: usize,
+}
+
+/// Steps over buffers. Each kernel adds a method that appends a step.
+pub(crate) struct Schedule {
+    /// The stage of the steps that are appended next.
+    pub stage: Stage,
+    steps: Vec<Step>,
+    buffers: Vec<Declared>,
+    /// The allocations, which buffers that are never live together share.
+    slots: Vec<Shape>,
+    slot_of: Vec<usize>,
+}
+
+impl Schedule {
+    pub fn new() -> Self {
+        Self { stage: Stage::Load, steps: Vec::new(), buffers: Vec::new(), slots: Vec::new(), slot_of: Vec::new() }
+    }
+
+    /// A working buffer. Its first step must write it, and after its last step its memory goes to another.
+    pub fn buffer<L: Contents>(&mut self) -> Buffer<L> {
+        let kept = L::SHAPE.domain == Domain::One;
+        self.buffers.push(Declared { shape: L::SHAPE, kept, written: false, last_step: 0 });
+        Buffer { id: self.buffers.len() - 1, contents: PhantomData }
+    }
+
+    /// A buffer that the host fills.
+    pub fn input<L: Contents>(&mut self) -> Buffer<L> {
+        let buffer = self.buffer();
+        self.buffers[buffer.id].written = true;
+        self.keep(buffer)
+    }
+
+    /// Lets the host read a buffer after the last step.
+    pub fn keep<L>(&mut self, buffer: Buffer<L>) -> Buffer<L> {
+        self.buffers[buffer.id].kept = true;
+        buffer
+    }
+
+    pub fn push(&mut self, kernel: &'static Kernel, arguments: Vec<Argument>) {
+        let step = Step { kernel, arguments, stage: self.stage };
+        for (id, access) in step.buffers() {
+            let buffer = &mut self.buffers[id];
+            let aliased = access.writes() && step.buffers().filter(|other| other.0 == id).count() > 1;
+            assert!(!aliased, "{} binds a buffer twice and writes it", kernel.name);
+            assert!(buffer.written || access == Access::Out, "{} reads a buffer that nothing wrote", kernel.name);
+            let stray_sums = buffer.shape.domain == Domain::Chunks && access.writes() && kernel.domain != Domain::Faces;
+            assert!(!stray_sums, "{} sums over something other than faces", kernel.name);
+            buffer.written = true;
+            buffer.last_step = self.steps.len();
+        }
+        self.steps.push(step);
+    }
+
+    /// Gives each buffer a slot, once all steps are in.
+    pub fn allocate(&mut self) {
+        const NONE: usize = usize::MAX;
+        self.slot_of = vec![NONE; self.buffers.len()];
+        // The step after which each slot is free.
+        let mut busy_until: Vec<usize> = Vec::new();
+        let uses = self.steps.iter().enumerate().flat_map(|(now, step)| step.buffers().map(move |(id, _)| (now, id)));
+        for (now, id) in uses.chain((0..self.buffers.len()).map(|unused| (0, unused))) {
+            if self.slot_of[id] != NONE {
+                continue;
+            }
+            let Declared { shape, kept, last_step, .. } = self.buffers[id];
+            let free = (0..self.slots.len())
+                .filter(|&slot| !kept && busy_until[slot] < now && self.slots[slot].domain == shape.domain)
+                .min_by_key(|&slot| self.slots[slot].words.abs_diff(shape.words));
+            let slot = free.unwrap_or_else(|| {
+                self.slots.push(shape);
+                busy_until.push(0);
+                self.slots.len() - 1
+            });
+            self.slots[slot].words = self.slots[slot].words.max(shape.words);
+            busy_until[slot] = if kept { usize::MAX } else { last_step };
+            self.slot_of[id] = slot;
+        }
+    }
+
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// The indices of the steps in some stages.
+    pub fn steps_in(&self, wanted: impl Fn(Stage) -> bool) -> Vec<usize> {
+        (0..self.steps.len()).filter(|&step| wanted(self.steps[step].stage)).collect()
+    }
+
+    pub fn buffer_ids(&self) -> std::ops::Range<BufferId> {
+        0..self.buffers.len()
+    }
+
+    pub fn shape(&self, id: BufferId) -> Shape {
+        self.buffers[id].shape
+    }
+
+    pub fn slot(&self, id: BufferId) -> usize {
+        self.slot_of[id]
+    }
+
+    pub fn slots(&self) -> &[Shape] {
+        &self.slots
+    }
+
+    /// The bytes of all slots.
+    pub fn bytes(&self, sizes: Sizes) -> u64 {
+        self.slots.iter().map(|slot| slot.bytes(sizes)).sum()
+    }
+
+    /// The bytes that a step moves if it reads and writes each of its buffers once.
+    pub fn traffic(&self, step: usize, sizes: Sizes) -> u64 {
+        let passes = |access| if access == Access::InOut { 2 } else { 1 };
+        self.steps[step].buffers().map(|(id, access)| passes(access) * self.shape(id).bytes(sizes)).sum()
+    }
+}

@@ -1,0 +1,181 @@
+//! Chooses the tiles, and measures the whole mesh for them.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use super::{Frame, Watcher, workers};
+use crate::cpu::Machine;
+use crate::kernels::common::Measures;
+use crate::schedule::{BufferId, LOCAL, Program, Sizes, Stage, cell};
+use crate::topology::{Patch, Tiling};
+use crate::{Error, Findings};
+
+/// Cutting finer than this would leave little but halo.
+const FEWEST_FACES: usize = 50;
+
+/// What a back end can take at a time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// A mesh of up to this many faces is solved whole, if it fits.
+    pub whole_faces: usize,
+    /// The most faces that a tile of a larger mesh owns.
+    pub tile_faces: usize,
+    pub total_bytes: u64,
+    pub binding_bytes: u64,
+    /// The most elements that one step can cover.
+    pub elements: u64,
+}
+
+impl Limits {
+    /// A tile of this size stays in a core's share of the cache, which gains more than its halo costs.
+    pub const CPU: Self = Self {
+        whole_faces: 250_000,
+        tile_faces: 110_000,
+        total_bytes: u64::MAX,
+        binding_bytes: u64::MAX,
+        elements: u64::MAX,
+    };
+
+    pub fn check(self, program: &Program, sizes: Sizes) -> Result<(), Error> {
+        let largest = program.schedule.slots().iter().map(|slot| slot.bytes(sizes)).max().unwrap_or_default();
+        Error::first_excess([
+            ("faces in one piece", u64::from(sizes.faces), Patch::MAX_FACES as u64),
+            ("bytes in one storage binding", largest, self.binding_bytes),
+            ("bytes of working memory", program.schedule.bytes(sizes), self.total_bytes),
+            ("invocations in one dispatch", sizes.faces.max(sizes.vertices).max(sizes.sources).into(), self.elements),
+        ])
+    }
+}
+
+/// A tiling that fits.
+pub(crate) struct Plan {
+    pub tiling: Tiling,
+    /// Sizes that hold any of the tiles.
+    pub capacity: Sizes,
+    /// What the survey found, if there is more than one tile.
+    pub whole: Option<Whole>,
+    /// The time that planning took, most of it spent on adjacency.
+    pub seconds: f64,
+}
+
+impl Plan {
+    /// Halves the tiles until they fit. The thread count has no say, so that it cannot change the result.
+    pub fn new(frame: &Frame, mut limits: Limits, watcher: Watcher) -> Result<Self, Error> {
+        let start = Instant::now();
+        limits.total_bytes = limits.total_bytes.min(frame.options.memory.unwrap_or(u64::MAX));
+        let faces = frame.topology.faces.all.len();
+        let usual = if faces <= limits.whole_faces { limits.whole_faces } else { limits.tile_faces };
+        let mut tiles = faces.div_ceil(frame.options.tile_faces.unwrap_or(usual)).next_power_of_two();
+        loop {
+            let tiling = if tiles == 1 { Tiling::WHOLE } else { Tiling { tiles, halo: frame.program.outcome.halo } };
+            let mut plan = Self::estimate(frame, tiling);
+            let mut fits = limits.check(&frame.program, plan.capacity);
+            if fits.is_ok() {
+                if tiles == 1 {
+                    plan.capacity = frame.topology.patch(tiling, 0).sizes;
+                } else {
+                    let survey = plan.survey(frame, watcher)?;
+                    (plan.capacity, plan.whole) = (survey.capacity, Some(survey.whole));
+                }
+                fits = limits.check(&frame.program, plan.capacity);
+            }
+            match fits {
+                Ok(()) => return Ok(Self { seconds: start.elapsed().as_secs_f64(), ..plan }),
+                Err(error) if faces / tiles < 2 * FEWEST_FACES => return Err(error),
+                Err(_) => tiles *= 2,
+            }
+        }
+    }
+
+    /// Takes each tile for a square.
+    fn estimate(frame: &Frame, tiling: Tiling) -> Self {
+        let owned = frame.topology.faces.all.len() / tiling.tiles;
+        let faces = owned.max(((owned as f64).sqrt() + 2.8 * tiling.halo as f64).powi(2) as usize);
+        Self { tiling, capacity: Sizes::new(faces, faces / 2, 3 * faces), whole: None, seconds: 0.0 }
+    }
+
+    pub fn bytes(&self, program: &Program) -> u64 {
+        program.schedule.bytes(self.capacity)
+    }
+
+    /// Measures a mesh without solving it.
+    pub fn inspect(frame: &Frame) -> Result<Survey, Error> {
+        let tiles = frame.topology.faces.all.len().div_ceil(Limits::CPU.tile_faces).next_power_of_two();
+        Self::estimate(frame, Tiling { tiles, halo: frame.program.outcome.halo })
+            .survey(frame, &mut |_| std::ops::ControlFlow::Continue(()))
+    }
+
+    /// Runs the survey's sums on every tile, and its last step on their totals.
+    fn survey(&self, frame: &Frame, watcher: Watcher) -> Result<Survey, Error> {
+        let schedule = &frame.program.schedule;
+        let mut steps = schedule.steps_in(|stage| matches!(stage, Stage::Load | Stage::Survey));
+        let last = steps.pop().expect("the survey has steps");
+        let sums: Vec<BufferId> =
+            schedule.steps()[last].buffers().filter(|(_, access)| !access.writes()).map(|(id, _)| id).collect();
+
+        let gathered = Mutex::new((BTreeMap::new(), vec![[0; LOCAL]; frame.topology.source_of.len()]));
+        let waiting: Watcher = &mut |_| watcher(crate::Progress { fraction: 0.0 });
+        workers::for_each_tile(frame, self, steps.len(), waiting, |machine, number, advance| {
+            let tile = frame.tile(self.tiling, number, None);
+            tile.load(&frame.program, machine);
+            for &step in &steps {
+                machine.run(step);
+                advance()?;
+            }
+            let rows: Vec<Vec<u32>> = sums.iter().map(|&id| machine.read(id).to_vec()).collect();
+            let field = machine.read(frame.program.local.id);
+            let (by_tile, local) = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
+            by_tile.insert(number, (tile.patch.sizes, tile.patch.findings, rows));
+            for (vertex, values) in local[tile.patch.owned_vertices.clone()].iter_mut().enumerate() {
+                *values = std::array::from_fn(|column| field[cell(vertex, column, LOCAL)]);
+            }
+            Ok(())
+        })?;
+
+        let (by_tile, local) = gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut machine = Machine::new(schedule, false);
+        for (i, &id) in sums.iter().enumerate() {
+            let mut totals = vec![0.0; schedule.shape(id).words];
+            for row in by_tile.values().flat_map(|(_, _, rows)| rows[i].chunks(schedule.shape(id).words)) {
+                totals.iter_mut().zip(row).for_each(|(total, &bits)| *total += f64::from(f32::from_bits(bits)));
+            }
+            machine.write(id, &totals.into_iter().map(|total| (total as f32).to_bits()).collect::<Vec<_>>());
+        }
+        machine.run(last);
+
+        // Each tile is centred before it is handed over.
+        let measures = Measures { centre: [0.0; 3], ..machine.read_record(frame.program.measures) };
+        let mut survey =
+            Survey { whole: Whole { measures, local }, capacity: Sizes::default(), findings: Findings::default() };
+        for (sizes, findings, _) in by_tile.into_values() {
+            survey.capacity = survey.capacity.max(sizes);
+            survey.findings.add_patch(findings);
+        }
+        Ok(survey)
+    }
+}
+
+/// What a pass over all tiles shows.
+pub(crate) struct Survey {
+    pub whole: Whole,
+    pub findings: Findings,
+    capacity: Sizes,
+}
+
+/// What a tile cannot find out by itself.
+pub(crate) struct Whole {
+    pub measures: Measures,
+    /// The bits of [`Program::local`] for each vertex.
+    pub local: Vec<[u32; LOCAL]>,
+}
+
+impl Whole {
+    /// The part that concerns a patch, in the patch's order.
+    pub fn share(&self, patch: &Patch) -> Self {
+        Self {
+            measures: self.measures,
+            local: patch.vertices.iter().map(|&vertex| self.local[vertex as usize]).collect(),
+        }
+    }
+}

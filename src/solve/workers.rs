@@ -1,0 +1,47 @@
+//! Hands tiles to threads.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+use super::{Frame, Plan, Watcher, tell};
+use crate::Error;
+use crate::cpu::Machine;
+
+/// Counts one step, and fails if the run was cancelled.
+pub(super) type Advance<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
+
+/// Calls `job`, which advances `steps` times, for each tile.
+///
+/// With enough tiles and memory each thread takes whole tiles, which stay in its cache and need no barrier. Otherwise
+/// the threads share each step. The calling thread is one of them, and tells `watcher`.
+pub(super) fn for_each_tile(
+    frame: &Frame,
+    plan: &Plan,
+    steps: usize,
+    watcher: Watcher,
+    job: impl Fn(&mut Machine, usize, Advance) -> Result<(), Error> + Sync,
+) -> Result<(), Error> {
+    let (tiles, threads) = (plan.tiling.tiles, rayon::current_num_threads());
+    let affordable = frame.options.memory.map_or(u64::MAX, |budget| budget / plan.bytes(&frame.program));
+    let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
+    let (next, done, cancelled) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
+    let work = |advance: Advance| {
+        let mut machine = Machine::new(&frame.program.schedule, workers < threads);
+        let mut numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&number| number < tiles);
+        numbers.try_for_each(|number| job(&mut machine, number, advance))
+    };
+    frame.topology.prepare(plan.tiling);
+    rayon::in_place_scope(|scope| {
+        for _ in 1..workers {
+            // These fail only once the calling thread has.
+            scope.spawn(|_| {
+                let _ = work(&mut || {
+                    done.fetch_add(1, Relaxed);
+                    if cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+                });
+            });
+        }
+        let result = work(&mut || tell(watcher, (done.fetch_add(1, Relaxed) + 1) as f64 / (steps * tiles) as f64));
+        cancelled.store(result.is_err(), Relaxed);
+        result
+    })
+}

@@ -1,0 +1,118 @@
+//! Puts faces in the order of their vertices, and counts components on the way.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Groups;
+
+/// Three vertices in the caller's winding, then the caller's index of the triangle.
+pub(crate) type Face = [u32; 4];
+
+pub(super) fn lowest(&[a, b, c, _]: &Face) -> usize {
+    a.min(b).min(c) as usize
+}
+
+/// The faces with three distinct vertices, sorted by their lowest. A face belongs to the tile that has that vertex.
+pub(crate) struct SortedFaces {
+    pub all: Vec<Face>,
+    /// Vertices are worked on in pages of 2 to this power: one task each, and small enough for the cache.
+    pub(super) page_bits: u32,
+    /// The faces that reach beyond the page of their lowest vertex, in order.
+    pub(super) crossing: Vec<u32>,
+    pub(super) components: usize,
+}
+
+impl SortedFaces {
+    /// A counting sort in two levels: runs of triangles are dealt into pages, then each page is sorted.
+    pub(super) fn new(triangles: &[[u32; 3]], vertex_of: &[u32], vertices: usize) -> Self {
+        let page_bits = (vertices / 1024).max(4096).ilog2();
+        let pages = vertices.div_ceil(1 << page_bits);
+        let run = (triangles.len() / 512).max(1 << 15);
+        let runs: Vec<Groups<Face>> = (triangles.par_chunks(run).enumerate())
+            .map_init(Vec::new, |faces, (number, triangles)| {
+                faces.clear();
+                faces.extend(triangles.iter().zip((number * run) as u32..).map(|(corners, source)| {
+                    let [a, b, c] = corners.map(|corner| vertex_of[corner as usize]);
+                    [a, b, c, source]
+                }));
+                faces.retain(|[a, b, c, _]| a != b && b != c && c != a);
+                Groups::new(pages, faces.iter().map(|face| (lowest(face) >> page_bits, *face)))
+            })
+            .collect();
+
+        let mut all = vec![[0; 4]; runs.iter().map(|run| run.items.len()).sum()];
+        let (mut rest, mut first) = (all.as_mut_slice(), 0);
+        let mut shares = Vec::with_capacity(pages);
+        for page in 0..pages {
+            let (share, later) = rest.split_at_mut(runs.iter().map(|run| run.get(page).len()).sum());
+            let next = first + share.len() as u32;
+            shares.push((first, share));
+            (rest, first) = (later, next);
+        }
+        let mut parents = vec![ALONE; vertices];
+        let crossing: Vec<u32> = (shares.into_par_iter().zip(parents.par_chunks_mut(1 << page_bits)).enumerate())
+            .flat_map_iter(|(page, ((first, share), parents))| {
+                let base = page << page_bits;
+                let faces = runs.iter().flat_map(|run| run.get(page)).map(|face| (lowest(face) - base, *face));
+                share.copy_from_slice(&Groups::new(parents.len(), faces).items);
+                let mut forest = Forest { parents, base };
+                share.iter().zip(first..).filter(|(face, _)| !forest.join(face)).map(|(_, id)| id).collect::<Vec<_>>()
+            })
+            .collect();
+
+        let mut forest = Forest { parents: &mut parents, base: 0 };
+        for &face in &crossing {
+            forest.join(&all[face as usize]);
+        }
+        let components =
+            parents.par_iter().enumerate().filter(|&(vertex, &parent)| parent == vertex as u32 + 1).count();
+        Self { all, page_bits, crossing, components }
+    }
+
+    /// The faces whose lowest vertex is in `vertices`.
+    pub(super) fn of(&self, vertices: Range<usize>) -> Range<usize> {
+        let before = |vertex| self.all.partition_point(|face| lowest(face) < vertex);
+        before(vertices.start)..before(vertices.end)
+    }
+}
+
+/// The parent of a vertex that is in no face yet. Every other is stored plus one.
+const ALONE: u32 = 0;
+
+/// Union-find over the vertices from `base` on.
+struct Forest<'a> {
+    parents: &'a mut [u32],
+    base: usize,
+}
+
+impl Forest<'_> {
+    /// Joins a face's vertices, if it has them all.
+    fn join(&mut self, &[a, b, c, _]: &Face) -> bool {
+        let inside = (a.max(b).max(c) as usize) < self.base + self.parents.len();
+        if inside {
+            let roots = [self.root(a), self.root(b), self.root(c)];
+            let lowest = roots[0].min(roots[1]).min(roots[2]);
+            for vertex in [a, b, c].into_iter().chain(roots) {
+                self.parents[vertex as usize - self.base] = lowest + 1;
+            }
+        }
+        inside
+    }
+
+    fn root(&mut self, mut vertex: u32) -> u32 {
+        loop {
+            let parent = self.parent(vertex);
+            let grandparent = self.parent(parent);
+            if parent == grandparent {
+                return parent;
+            }
+            self.parents[vertex as usize - self.base] = grandparent + 1;
+            vertex = grandparent;
+        }
+    }
+
+    fn parent(&self, vertex: u32) -> u32 {
+        self.parents[vertex as usize - self.base].wrapping_sub(1).min(vertex)
+    }
+}

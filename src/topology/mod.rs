@@ -1,0 +1,260 @@
+//! How faces and vertices connect, with no geometry.
+//!
+//! A [`Topology`] welds and reorders the whole mesh. Adjacency, orientation and the CSR buffers belong to a [`Patch`]:
+//! a run of the reordered vertices with the faces around it, or for an untiled mesh all of them.
+
+mod adjacency;
+mod faces;
+mod halo;
+mod order;
+mod patch;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rayon::prelude::*;
+
+use crate::coordinate::{Coordinate, triples};
+use crate::{Error, Findings};
+use faces::SortedFaces;
+pub(crate) use patch::Patch;
+
+/// No vertex.
+pub(crate) const NONE: u32 = u32::MAX;
+/// Vertices, and the corners of triangles, are counted in 32 bits.
+const MAX_VERTICES: u64 = 4_290_000_000;
+const MAX_TRIANGLES: u64 = MAX_VERTICES / 3;
+/// A vertex with more faces than this is a hub: it heeds only so many of them, evenly spread. This bounds every loop in
+/// a shader, and keeps a halo from growing through it.
+const MAX_ROW: usize = 256;
+
+/// The connectivity of a mesh, prepared once for any number of frames on either back end.
+///
+/// ```
+/// use planish::{Backend, Denoiser, Options, Topology};
+/// use std::ops::ControlFlow;
+///
+/// let topology = Topology::new(4, &[0, 1, 2, 2, 1, 3])?;
+/// let denoiser = Denoiser::new(Backend::Cpu, None)?;
+/// for height in [0.0f32, 0.1, 0.2] {
+///     let frame = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, height];
+///     let clean = denoiser.denoise_frame(&topology, &frame, &Options::default(), |_| ControlFlow::Continue(()))?;
+///     assert_eq!(clean.positions.len(), 12);
+/// }
+/// # Ok::<(), planish::Error>(())
+/// ```
+pub struct Topology {
+    /// The vertex that each of the caller's is solved as, or [`NONE`] if no triangle uses it.
+    pub(crate) vertex_of: Vec<u32>,
+    /// One of the caller's vertices for each vertex.
+    pub(crate) source_of: Vec<u32>,
+    pub(crate) faces: SortedFaces,
+    triangle_count: usize,
+    /// What can be counted without adjacency or positions.
+    pub(crate) findings: Findings,
+    incidence: OnceLock<halo::Incidence>,
+    /// The patches of the last tiling. A topology for one run keeps none of its tiles', to bound memory.
+    patches: Mutex<(Tiling, Vec<Option<Arc<Patch>>>)>,
+    reused: bool,
+}
+
+/// How a mesh is cut up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tiling {
+    /// A power of two.
+    pub tiles: usize,
+    /// The rings of faces around a tile's own vertices.
+    pub halo: usize,
+}
+
+impl Tiling {
+    pub const WHOLE: Self = Self { tiles: 1, halo: 0 };
+}
+
+impl Topology {
+    /// Prepares `triangles`, three vertex indices each, for frames of `vertex_count` vertices. Nothing is welded.
+    ///
+    /// # Errors
+    /// If there is no triangle, or an index is out of range.
+    pub fn new(vertex_count: usize, triangles: &[u32]) -> Result<Self, Error> {
+        let triangles = triples("triangles", triangles)?;
+        let used = used_vertices(vertex_count, triangles)?;
+        let source_of = order::breadth_first(triangles, &used);
+        Ok(Self::assemble(triangles, &used, source_of, None))
+    }
+
+    /// As [`new`](Self::new), but vertices that coincide in `positions` are solved as one in every frame. For a large
+    /// mesh this is also faster, and gives rounder tiles.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub fn welded<T: Coordinate>(positions: &[T], triangles: &[u32]) -> Result<Self, Error> {
+        let (points, triangles) = (triples("positions", positions)?, triples("triangles", triangles)?);
+        let used = used_vertices(points.len(), triangles)?;
+        let mut first = crate::weld::weld(positions);
+        // An unused vertex may stand for no other: nothing says that it has a position in a later frame.
+        if used.contains(&false) {
+            for vertex in (0..points.len()).filter(|&vertex| used[vertex]) {
+                let lowest = first[vertex] as usize;
+                if !used[first[lowest] as usize] {
+                    first[lowest] = vertex as u32;
+                }
+                first[vertex] = first[lowest];
+            }
+        }
+        let source_of = order::spatial(points, |vertex| used[vertex] && first[vertex] as usize == vertex);
+        Ok(Self::assemble(triangles, &used, source_of, Some(&first)))
+    }
+
+    /// For one run.
+    pub(crate) fn disposable<T: Coordinate>(positions: &[T], triangles: &[u32]) -> Result<Self, Error> {
+        Ok(Self { reused: false, ..Self::welded(positions, triangles)? })
+    }
+
+    fn assemble(triangles: &[[u32; 3]], used: &[bool], source_of: Vec<u32>, first: Option<&[u32]>) -> Self {
+        let vertex_of: Vec<AtomicU32> = used.par_iter().map(|_| AtomicU32::new(NONE)).collect();
+        source_of.par_iter().enumerate().for_each(|(vertex, &source)| {
+            vertex_of[source as usize].store(vertex as u32, Relaxed);
+        });
+        let used_count = used.par_iter().filter(|&&used| used).count();
+        if let Some(first) = first.filter(|_| used_count > source_of.len()) {
+            (0..used.len()).into_par_iter().filter(|&source| used[source]).for_each(|source| {
+                vertex_of[source].store(vertex_of[first[source] as usize].load(Relaxed), Relaxed);
+            });
+        }
+        let vertex_of: Vec<u32> = vertex_of.into_iter().map(AtomicU32::into_inner).collect();
+        let faces = SortedFaces::new(triangles, &vertex_of, source_of.len());
+        let findings = Findings {
+            components: faces.components,
+            welded_vertices: used_count - source_of.len(),
+            unreferenced_vertices: used.len() - used_count,
+            degenerate_faces: triangles.len() - faces.all.len(),
+            ..Findings::default()
+        };
+        Self {
+            vertex_of,
+            source_of,
+            faces,
+            triangle_count: triangles.len(),
+            findings,
+            incidence: OnceLock::new(),
+            patches: Mutex::new((Tiling::WHOLE, vec![None])),
+            reused: true,
+        }
+    }
+
+    /// The vertices in a frame.
+    pub fn vertex_count(&self) -> usize {
+        self.vertex_of.len()
+    }
+
+    /// The triangles that it was made from.
+    pub fn triangle_count(&self) -> usize {
+        self.triangle_count
+    }
+
+    /// Each vertex's weight in a mask over the caller's: the lowest of those welded into it.
+    pub(crate) fn weld_mask(&self, mask: &[f32]) -> Result<Vec<f32>, Error> {
+        self.check_count("mask", mask.len())?;
+        let mut weights = vec![1f32; self.source_of.len()];
+        for (&vertex, &weight) in self.vertex_of.iter().zip(mask).filter(|&(&vertex, _)| vertex != NONE) {
+            weights[vertex as usize] = weights[vertex as usize].min(weight);
+        }
+        Ok(weights)
+    }
+
+    pub(crate) fn check_count(&self, array: &'static str, found: usize) -> Result<(), Error> {
+        let expected = self.vertex_count();
+        if found == expected { Ok(()) } else { Err(Error::VertexCountMismatch { array, found, expected }) }
+    }
+
+    /// Does the work that a tiling's patches share. Call it before asking for them from several threads.
+    pub(crate) fn prepare(&self, tiling: Tiling) {
+        // Not `get_or_init`: a thread that waits for rayon inside it could steal a task that waits for it.
+        if tiling.tiles > 1 && self.incidence.get().is_none() {
+            let _ = self.incidence.set(halo::Incidence::new(&self.faces, self.source_of.len()));
+        }
+    }
+
+    pub(crate) fn patch(&self, tiling: Tiling, tile: usize) -> Arc<Patch> {
+        let lock = || self.patches.lock().unwrap_or_else(PoisonError::into_inner);
+        if let (kept, patches) = &*lock()
+            && *kept == tiling
+            && let Some(patch) = &patches[tile]
+        {
+            return patch.clone();
+        }
+        self.prepare(tiling);
+        let owned = self.owned_vertices(tiling, tile);
+        let patch = Arc::new(Patch::new(&self.faces, halo::grow(&self.faces, self.incidence.get(), owned, tiling)));
+        if self.reused || tiling.tiles == 1 {
+            let mut kept = lock();
+            if kept.0 != tiling {
+                *kept = (tiling, vec![None; tiling.tiles]);
+            }
+            kept.1[tile] = Some(patch.clone());
+        }
+        patch
+    }
+
+    /// Halves the vertices as [`order::spatial`] does, so that a tile is one of its boxes.
+    fn owned_vertices(&self, tiling: Tiling, tile: usize) -> Range<usize> {
+        (0..tiling.tiles.ilog2()).rev().fold(0..self.source_of.len(), |range, bit| {
+            let middle = range.start + range.len() / 2;
+            if tile >> bit & 1 == 0 { range.start..middle } else { middle..range.end }
+        })
+    }
+}
+
+impl std::fmt::Debug for Topology {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Topology of {} vertices and {} triangles", self.vertex_count(), self.triangle_count)
+    }
+}
+
+/// Checks the indices, and marks the vertices that they name.
+fn used_vertices(vertices: usize, triangles: &[[u32; 3]]) -> Result<Vec<bool>, Error> {
+    if triangles.is_empty() {
+        return Err(Error::NoTriangles);
+    }
+    Error::first_excess([
+        ("vertices", vertices as u64, MAX_VERTICES),
+        ("triangles", triangles.len() as u64, MAX_TRIANGLES),
+    ])?;
+    let used: Vec<AtomicBool> = (0..vertices).into_par_iter().map(|_| AtomicBool::new(false)).collect();
+    let indices = triangles.as_flattened();
+    let mark = |&index: &u32| used.get(index as usize).map(|used| used.store(true, Relaxed));
+    if !indices.par_chunks(1 << 16).all(|indices| indices.iter().all(|index| mark(index).is_some())) {
+        let place = indices.iter().position(|&index| index as usize >= vertices).unwrap_or_default();
+        return Err(Error::IndexOutOfRange { triangle: place / 3, index: indices[place], vertices });
+    }
+    Ok(used.into_iter().map(AtomicBool::into_inner).collect())
+}
+
+/// Items grouped by a small key.
+struct Groups<T> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default> Groups<T> {
+    /// Count, prefix sum, fill. Items keep their order within a group.
+    fn new(keys: usize, keyed: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; keys + 2];
+        keyed.clone().for_each(|(key, _)| starts[key + 2] += 1);
+        for key in 0..keys {
+            starts[key + 2] += starts[key + 1];
+        }
+        let mut items = vec![T::default(); starts[keys + 1] as usize];
+        keyed.for_each(|(key, item)| {
+            items[starts[key + 1] as usize] = item;
+            starts[key + 1] += 1;
+        });
+        Self { starts, items }
+    }
+
+    fn get(&self, key: usize) -> &[T] {
+        &self.items[self.starts[key] as usize..self.starts[key + 1] as usize]
+    }
+}

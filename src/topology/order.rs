@@ -1,0 +1,83 @@
+//! Orders vertices so that neighbours are near each other in memory, whatever order they came in.
+
+use rayon::prelude::*;
+
+use super::Groups;
+use crate::coordinate::{Coordinate, middle, relative, typical_distance, widen};
+
+/// A box of this many vertices is left as it is: its data share a few cache lines anyway.
+const LEAF: usize = 48;
+const PARALLEL: usize = 1 << 14;
+
+/// A position, as integers that sort as its coordinates do, and the vertex.
+type Entry = [i32; 4];
+
+/// The `wanted` vertices as the leaves of a k-d tree. Each half, quarter and so on of the result fills a box.
+pub(super) fn spatial<T: Coordinate>(points: &[[T; 3]], wanted: impl Fn(usize) -> bool) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..points.len() as u32).filter(|&vertex| wanted(vertex as usize)).collect();
+    let point = |i: usize| widen(points[order[i] as usize]);
+    let centre = middle(order.len(), point);
+    let unit = typical_distance(order.len(), |i| [point(i), centre]);
+    let mut entries: Vec<Entry> = (order.par_iter().enumerate())
+        .map(|(i, &vertex)| {
+            let [x, y, z] =
+                relative(point(i), centre, unit).map(|x| if x.is_finite() { x.to_bits() as i32 } else { 0 });
+            [sortable(x), sortable(y), sortable(z), vertex as i32]
+        })
+        .collect();
+    split(&mut entries);
+    order.par_iter_mut().zip(entries).for_each(|(vertex, entry)| *vertex = entry[3] as u32);
+    order
+}
+
+/// Maps the bits of a float to an integer in the same order, and back.
+fn sortable(bits: i32) -> i32 {
+    bits ^ (bits >> 31 & i32::MAX)
+}
+
+fn split(entries: &mut [Entry]) {
+    if entries.len() <= LEAF {
+        return;
+    }
+    let (axis, half) = (longest_axis(entries), entries.len() / 2);
+    entries.select_nth_unstable_by_key(half, |entry| entry[axis]);
+    let (low, high) = entries.split_at_mut(half);
+    if half >= PARALLEL {
+        rayon::join(|| split(low), || split(high));
+    } else {
+        split(low);
+        split(high);
+    }
+}
+
+/// Judged from a sample.
+fn longest_axis(entries: &[Entry]) -> usize {
+    let (mut low, mut high) = ([i32::MAX; 4], [i32::MIN; 4]);
+    for entry in entries.iter().step_by(entries.len().isqrt()) {
+        low = std::array::from_fn(|axis| low[axis].min(entry[axis]));
+        high = std::array::from_fn(|axis| high[axis].max(entry[axis]));
+    }
+    let value = |key| f32::from_bits(sortable(key) as u32);
+    let extent = |axis: usize| value(high[axis]) - value(low[axis]);
+    (0..3).max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or_default()
+}
+
+/// The `used` vertices in the order that a flood reaches them, for when there are no positions to go by.
+pub(super) fn breadth_first(triangles: &[[u32; 3]], used: &[bool]) -> Vec<u32> {
+    let corners = triangles.iter().zip(0u32..).flat_map(|(corners, face)| corners.map(|v| (v as usize, face)));
+    let faces = Groups::new(used.len(), corners);
+    let mut waiting = used.to_vec();
+    let mut order = Vec::with_capacity(used.len());
+    let mut visited = 0;
+    for seed in 0..used.len() {
+        if std::mem::take(&mut waiting[seed]) {
+            order.push(seed as u32);
+        }
+        while let Some(&vertex) = order.get(visited) {
+            let around = faces.get(vertex as usize).iter().flat_map(|&face| triangles[face as usize]);
+            order.extend(around.filter(|&other| std::mem::take(&mut waiting[other as usize])));
+            visited += 1;
+        }
+    }
+    order
+}

@@ -1,0 +1,117 @@
+//! Holds the GPU back end to the CPU one.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::coordinate::{Coordinate, triangle_normal};
+use crate::cpu::Machine;
+use crate::gpu::device::Device;
+use crate::gpu::driver::{self, Session};
+use crate::schedule::{BufferId, Program};
+use crate::solve::{self, Frame, Limits, Plan, Tile};
+use crate::{Difference, Error, Options, Topology, Verification};
+
+/// Rounding alone gives about 1e-6. A face on the other side of a threshold gives more, but there are few.
+const STAGE_TOLERANCE: f64 = 1e-3;
+const MEAN_DEGREES: f64 = 0.05;
+const TAIL_DEGREES: f64 = 0.5;
+
+/// Runs a mesh through both back ends and measures how far apart they are: each shader against its twin from the same
+/// inputs, then whole runs. `adapter` is as in [`Denoiser::new`](crate::Denoiser::new); a software one is accepted.
+///
+/// ```
+/// let tent = [0.0f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.5];
+/// let verification = planish::verify(&tent, &[0, 1, 2, 2, 1, 3], &planish::Options::default(), None)?;
+/// assert!(verification.passed(), "{verification:#?}");
+/// # Ok::<(), planish::Error>(())
+/// ```
+///
+/// # Errors
+/// As [`Denoiser::denoise`](crate::Denoiser::denoise) on the GPU back end. Disagreement is not an error: see
+/// [`Verification::passed`].
+pub fn verify<T: Coordinate>(
+    positions: &[T],
+    triangles: &[u32],
+    options: &Options,
+    adapter: Option<&str>,
+) -> Result<Verification, Error> {
+    let topology = Topology::disposable(positions, triangles)?;
+    let mut frame = Frame::new(&topology, positions, options)?;
+    frame.program = Arc::new(Program::new(options, frame.unit, true));
+    let device = Device::select(adapter)?;
+    // Both get the same tiles, so that only their arithmetic differs.
+    let Limits { whole_faces, tile_faces, .. } = Limits::CPU;
+    let watcher = &mut |_| ControlFlow::Continue(());
+    let plan = Plan::new(&frame, Limits { whole_faces, tile_faces, ..device.limits() }, watcher)?;
+    let stages = compare_stages(&device, &frame, &frame.tile(plan.tiling, 0, None))?;
+
+    let on_gpu = driver::solve(&device, &frame, &plan, watcher)?.0.finish(&frame, positions).positions;
+    let on_cpu = solve::on_cpu(&frame, &plan, watcher)?.finish(&frame, positions).positions;
+    let mut angles: Vec<f64> = (triangles.as_chunks().0.par_iter())
+        .map(|&corners| {
+            let [a, b] = [&on_gpu, &on_cpu].map(|points| triangle_normal(points.as_chunks().0, corners));
+            2.0 * (0.5 * (a - b).norm()).min(1.0).asin().to_degrees()
+        })
+        .collect();
+    let mean = angles.iter().sum::<f64>() / angles.len() as f64;
+    let rank = angles.len() * 99 / 100;
+    let tail = *angles.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let finished = vec![
+        Difference { name: "mean_angle_deg", value: mean, tolerance: MEAN_DEGREES },
+        Difference { name: "p99_angle_deg", value: tail, tolerance: TAIL_DEGREES },
+    ];
+    Ok(Verification { adapter: device.info, stages, finished })
+}
+
+/// Runs a tile on the CPU. At a kernel's 1st, 2nd, 4th, 8th... step, the GPU is given the same inputs and runs it too.
+fn compare_stages(device: &Device, frame: &Frame, tile: &Tile) -> Result<Vec<Difference>, Error> {
+    let schedule = &frame.program.schedule;
+    let mut session = Session::new(device, frame, tile.patch.sizes)?;
+    session.load(tile);
+    let mut machine = Machine::new(schedule, true);
+    tile.load(&frame.program, &mut machine);
+
+    let mut stages: Vec<Difference> = Vec::new();
+    let mut seen: HashMap<&str, (usize, u32)> = HashMap::new();
+    for (index, step) in schedule.steps().iter().enumerate() {
+        let name = step.kernel.name;
+        let (stage, times) = seen.entry(name).or_insert_with(|| {
+            stages.push(Difference { name, value: 0.0, tolerance: STAGE_TOLERANCE });
+            (stages.len() - 1, 0)
+        });
+        *times += 1;
+        if !times.is_power_of_two() {
+            machine.run(index);
+            continue;
+        }
+        step.buffers().for_each(|(id, _)| session.write(id, machine.read(id)));
+        let written: Vec<BufferId> = step.buffers().filter(|(_, access)| access.writes()).map(|(id, _)| id).collect();
+        machine.run(index);
+        for (&id, words) in written.iter().zip(session.run_and_read(index, &written)?) {
+            let difference = difference(&words, machine.read(id), schedule.shape(id).indices);
+            stages[*stage].value = stages[*stage].value.max(difference);
+        }
+    }
+    Ok(stages)
+}
+
+/// For floats, the mean difference over the mean magnitude; data are of order 1, so far smaller means count as 0.01.
+/// For indices, how many differ.
+pub(crate) fn difference(actual: &[u32], expected: &[u32], indices: bool) -> f64 {
+    if indices {
+        return actual.iter().zip(expected).filter(|(a, b)| a != b).count() as f64;
+    }
+    let (mut apart, mut magnitude) = (0.0, 0.0);
+    for (&a, &b) in actual.iter().zip(expected) {
+        let [a, b] = [a, b].map(|bits| f64::from(f32::from_bits(bits)));
+        match (a.is_finite(), b.is_finite()) {
+            (true, true) => (apart, magnitude) = (apart + (a - b).abs(), magnitude + b.abs()),
+            (false, false) => {}
+            _ => return f64::MAX,
+        }
+    }
+    apart / f64::max(magnitude, 0.01 * expected.len() as f64)
+}
