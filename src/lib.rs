@@ -36,6 +36,9 @@ mod topology;
 mod verify;
 mod weld;
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
 #[cfg(feature = "evaluate")]
 pub mod evaluate;
 #[cfg(feature = "files")]

@@ -30,7 +30,7 @@ fn each_file_of_the_manifest_is_read_kept_moved_and_converted() {
         let extension = path.extension().unwrap().to_str().unwrap();
         let mesh = MeshFile::read(&path).unwrap();
         println!("{}: {:?}", fields[0], mesh.warnings());
-        assert_eq!(mesh.triangles().len() / 3, fields[1].parse().unwrap());
+        assert_eq!(mesh.triangles().len() / 3, fields[1].parse::<usize>().unwrap());
         assert_close(&[diagonal(&mesh)], &[size], 1e-6 * size);
         assert!(write(&mesh, mesh.positions(), extension).0 == std::fs::read(&path).unwrap());
 

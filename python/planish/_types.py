@@ -1,0 +1,62 @@
+"""What the functions take and return."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Backend: TypeAlias = Literal["auto", "gpu", "cpu"]
+Path: TypeAlias = str | PathLike[str]
+Progress: TypeAlias = Callable[[float], object]
+
+
+class Options(TypedDict, total=False):
+    """The keyword options of every denoising call: the command's flags. One left out or None is chosen for the mesh."""
+
+    method: Literal["auto", "semi-sparse", "tv", "ho"]
+    mask: ArrayLike | Path | None
+    """A weight from 0 (stays exactly) to 1 per vertex. `denoise_file` also takes a PLY property or a text file."""
+    max_displacement: float | None
+    """No vertex moves farther than this, in the mesh's unit."""
+    boundary: Literal["free", "fixed"]
+    memory: int | str | None
+    """The solver's budget, in bytes or as in "512M". A mesh that needs more is solved in tiles."""
+    tile_faces: int | None
+    lambda_: float | None
+    alpha: float | None
+    beta: float | None
+    rho1: float | None
+    rho2: float | None
+    sigma_e: float | None
+    sigma_l: float | None
+    iterations: int | None
+    cg_steps: int | None
+    tolerance: float | None
+    vertex_iterations: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Denoised:
+    """All that a run gives, returned with `full_output=True`."""
+
+    vertices: NDArray[np.floating[Any]]
+    normals: NDArray[np.float32]
+    """The filtered normal of each face."""
+    report: dict[str, Any]
+    """The solver's part of the command's JSON: back end, noise, parameters, seconds, findings."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """How far a mesh is from its ground truth."""
+
+    mean_angle_deg: float
+    """The mean angle between matching faces' normals."""
+    vertex_error: float
+    """The area-weighted RMS distance from the vertices to the truth's surface, in mean edge lengths of the truth."""
+    flipped_faces: int
+    """Faces more than 90 degrees off."""
+    face_angles_deg: NDArray[np.float64] = field(repr=False)

@@ -1,0 +1,162 @@
+//! `planish._native`. The package's Python half has already made every array flat, contiguous and of a known type.
+
+mod detach;
+mod errors;
+mod options;
+
+use std::path::PathBuf;
+
+use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
+use planish::command::words::{BACKENDS, choose};
+use planish::command::{self, DenoiseJob, Paths, json};
+use planish::evaluate::{self, Comparison, Mesh};
+use planish::{Coordinate, Denoiser, Options};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use detach::{detached, detached_with_progress};
+
+/// The positions, the filtered normals (empty unless asked for), and the report as JSON.
+type Denoised<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<f32>>, String);
+/// The figures as JSON, and each face's angle.
+type Compared<'py> = (String, Bound<'py, PyArray1<f64>>);
+
+#[derive(FromPyObject)]
+enum Positions<'py> {
+    Single(PyReadonlyArray1<'py, f32>),
+    Double(PyReadonlyArray1<'py, f64>),
+}
+
+#[derive(FromPyObject)]
+enum Faces<'py> {
+    Prepared(Bound<'py, Topology>),
+    Indices(PyReadonlyArray1<'py, u32>),
+}
+
+#[pyclass(frozen, module = "planish._native")]
+struct Topology(planish::Topology);
+
+#[pymethods]
+impl Topology {
+    #[new]
+    fn new(
+        py: Python,
+        triangles: PyReadonlyArray1<u32>,
+        vertex_count: usize,
+        weld: Option<PyReadonlyArray1<f64>>,
+    ) -> PyResult<Self> {
+        let (triangles, weld) = (triangles.as_slice()?, weld.as_ref().map(|weld| weld.as_slice()).transpose()?);
+        let topology = detached(py, || match weld {
+            Some(positions) => planish::Topology::welded(positions, triangles),
+            None => planish::Topology::new(vertex_count, triangles),
+        });
+        topology?.map(Self).map_err(errors::solver)
+    }
+}
+
+#[pyclass(frozen, module = "planish._native")]
+struct Device(Denoiser);
+
+#[pymethods]
+impl Device {
+    #[new]
+    fn new(py: Python, backend: &str, adapter: Option<&str>) -> PyResult<Self> {
+        let backend = choose(BACKENDS, backend).map_err(|cause| errors::option("backend", cause))?;
+        py.detach(|| Denoiser::new(backend, adapter)).map(Self).map_err(errors::solver)
+    }
+
+    fn denoise<'py>(
+        &self,
+        positions: Positions<'py>,
+        faces: Faces,
+        options: &Bound<PyDict>,
+        keep_normals: bool,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Denoised<'py>> {
+        let mut options = options::read(options)?;
+        options.keep_normals = keep_normals;
+        match positions {
+            Positions::Single(positions) => self.solve(&positions, &faces, &options, progress),
+            Positions::Double(positions) => self.solve(&positions, &faces, &options, progress),
+        }
+    }
+
+    fn denoise_file(
+        &self,
+        py: Python,
+        files: (PathBuf, PathBuf, Option<PathBuf>, Option<PathBuf>, Option<PathBuf>),
+        options: &Bound<PyDict>,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<String> {
+        let (input, output, mask, normals, preview) = files;
+        let (paths, options) = (Paths { input, output, mask, normals, preview }, options::read(options)?);
+        let finished =
+            detached_with_progress(py, progress, |progress| DenoiseJob::open(paths, options)?.run(&self.0, progress))?;
+        Ok(json::finished(&finished.map_err(errors::job)?).to_string())
+    }
+}
+
+impl Device {
+    fn solve<'py, T: Coordinate + Element>(
+        &self,
+        positions: &PyReadonlyArray1<'py, T>,
+        faces: &Faces,
+        options: &Options,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Denoised<'py>> {
+        let (py, positions) = (positions.py(), positions.as_slice()?);
+        let denoised = match faces {
+            Faces::Prepared(topology) => {
+                let topology = &topology.get().0;
+                detached_with_progress(py, progress, |progress| {
+                    self.0.denoise_frame(topology, positions, options, progress)
+                })
+            }
+            Faces::Indices(triangles) => {
+                let triangles = triangles.as_slice()?;
+                detached_with_progress(py, progress, |progress| {
+                    self.0.denoise_with_progress(positions, triangles, options, progress)
+                })
+            }
+        };
+        let denoised = denoised?.map_err(errors::solver)?;
+        let normals = denoised.normals.unwrap_or_default().into_pyarray(py);
+        Ok((denoised.positions.into_pyarray(py).into_any(), normals, json::report(&denoised.report).to_string()))
+    }
+}
+
+#[pyfunction]
+fn compare<'py>(
+    py: Python<'py>,
+    positions: PyReadonlyArray1<f64>,
+    truth: PyReadonlyArray1<f64>,
+    triangles: PyReadonlyArray1<u32>,
+) -> PyResult<Compared<'py>> {
+    let (positions, truth, triangles) = (positions.as_slice()?, truth.as_slice()?, triangles.as_slice()?);
+    let comparison = detached(py, || evaluate::compare(Mesh::new(positions, triangles)?, Mesh::new(truth, triangles)?));
+    Ok(compared(py, comparison?.map_err(errors::value)?))
+}
+
+#[pyfunction]
+fn compare_files(
+    py: Python<'_>,
+    mesh: PathBuf,
+    truth: PathBuf,
+    error_map: Option<PathBuf>,
+) -> PyResult<(Compared<'_>, Vec<String>)> {
+    let result = detached(py, || command::compare_files(&mesh, &truth, error_map.as_deref()))?.map_err(errors::job)?;
+    Ok((compared(py, result.comparison), result.warnings))
+}
+
+fn compared(py: Python<'_>, comparison: Comparison) -> Compared<'_> {
+    (json::comparison(&comparison).to_string(), comparison.face_angles_deg.into_pyarray(py))
+}
+
+#[pymodule]
+fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Device>()?;
+    module.add_class::<Topology>()?;
+    module.add_function(wrap_pyfunction!(compare, module)?)?;
+    module.add_function(wrap_pyfunction!(compare_files, module)?)
+}

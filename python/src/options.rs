@@ -1,0 +1,56 @@
+//! Keyword arguments as the library's options.
+
+use numpy::PyReadonlyArray1;
+use planish::Options;
+use planish::command::words::{self, BOUNDARIES, METHODS, choose};
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::errors;
+
+/// `None` leaves an option at its default.
+pub fn read(keywords: &Bound<PyDict>) -> PyResult<Options> {
+    let mut options = Options::default();
+    for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
+        let name: String = name.extract()?;
+        set(&mut options, &name, &value).map_err(|error| {
+            let py = keywords.py();
+            if error.is_instance_of::<PyOverflowError>(py) {
+                errors::option(&name, format_args!("cannot be {value}"))
+            } else if error.is_instance_of::<PyTypeError>(py) {
+                PyTypeError::new_err(format!("{name}: {}", error.value(py)))
+            } else {
+                error
+            }
+        })?;
+    }
+    options.validate().map_err(errors::solver)?;
+    Ok(options)
+}
+
+fn set(options: &mut Options, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
+    let invalid = |cause| errors::option(name, cause);
+    match name {
+        "strength" => options.strength = value.extract()?,
+        "method" => options.method = choose(METHODS, value.extract()?).map_err(invalid)?,
+        "mask" => options.mask = Some(value.extract::<PyReadonlyArray1<f32>>()?.as_slice()?.to_vec()),
+        "max_displacement" => options.max_displacement = value.extract()?,
+        "boundary" => options.boundary = choose(BOUNDARIES, value.extract()?).map_err(invalid)?,
+        "memory" => options.memory = Some(words::size(value.str()?.to_str()?).map_err(invalid)?),
+        "tile_faces" => options.tile_faces = value.extract()?,
+        "lambda_" | "lambda" => options.lambda = value.extract()?,
+        "alpha" => options.alpha = value.extract()?,
+        "beta" => options.beta = value.extract()?,
+        "rho1" => options.rho1 = value.extract()?,
+        "rho2" => options.rho2 = value.extract()?,
+        "sigma_e" => options.sigma_e = value.extract()?,
+        "sigma_l" => options.sigma_l = value.extract()?,
+        "iterations" => options.iterations = value.extract()?,
+        "cg_steps" => options.cg_steps = value.extract()?,
+        "tolerance" => options.tolerance = value.extract()?,
+        "vertex_iterations" => options.vertex_iterations = value.extract()?,
+        _ => return Err(PyTypeError::new_err("there is no such option")),
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+import trimesh
+
+import planish
+
+
+def test_a_file_is_denoised_with_its_normals_and_pictures(sample, tmp_path):
+    clean, normals, preview, errors = (tmp_path / name for name in ("clean.ply", "normals.txt", "a.png", "b.png"))
+    report = planish.denoise_file(str(sample.noisy_path), clean, save_normals=normals, preview=preview)
+    assert report["triangles"] == len(sample.faces) == len(np.loadtxt(normals))
+
+    from_files = planish.compare_files(clean, sample.truth_path, error_map=errors)
+    from_arrays = planish.compare(planish.denoise(sample.noisy, sample.faces), sample.truth, sample.faces)
+    assert from_files.mean_angle_deg == pytest.approx(from_arrays.mean_angle_deg, abs=0.001)
+    assert from_files.vertex_error == pytest.approx(from_arrays.vertex_error, abs=0.0001)
+    assert preview.read_bytes()[:4] == errors.read_bytes()[:4] == b"\x89PNG"
+
+
+def test_a_mask_is_an_array_or_a_file(sample, tmp_path):
+    free = sample.noisy[:, 0] > 0
+    np.savetxt(tmp_path / "mask.txt", free)
+    for mask in (free, tmp_path / "mask.txt"):
+        planish.denoise_file(sample.noisy_path, tmp_path / "clean.ply", mask=mask)
+        moved = (trimesh.load_mesh(tmp_path / "clean.ply", process=False).vertices != sample.noisy).any(1)
+        assert not moved[~free].any() and moved[free].mean() > 0.9
+
+
+def test_file_errors_name_the_file(sample, tmp_path):
+    (tmp_path / "cut.ply").write_bytes(sample.noisy_path.read_bytes()[:1000])
+    with pytest.raises(ValueError, match="cut.ply"):
+        planish.denoise_file(tmp_path / "cut.ply", tmp_path / "clean.ply")
+    with pytest.raises(FileNotFoundError, match="missing.ply"):
+        planish.denoise_file(tmp_path / "missing.ply", tmp_path / "clean.ply")
+    assert not (tmp_path / "clean.ply").exists()
+
+
+def test_what_a_conversion_drops_is_a_warning(tmp_path):
+    (tmp_path / "in.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    with pytest.warns(RuntimeWarning, match="dropped") as caught:
+        planish.denoise_file(tmp_path / "in.obj", tmp_path / "out.stl")
+    assert caught[0].filename == __file__

@@ -1,0 +1,249 @@
+//! The command line. The doc comments here are its help.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
+use planish::command::Failure;
+use planish::command::words::{self, BACKENDS, BOUNDARIES, Choices, METHODS};
+use planish::evaluate::Direction;
+use planish::{Backend, Boundary, Error, Method, Options};
+
+/// Removes noise from scanned triangle meshes and keeps their sharp edges.
+///
+/// Reads and writes PLY, OBJ, STL and OFF. Exits with 1 when a file or a device fails, and with 2 on wrong usage.
+#[derive(Parser)]
+#[command(
+    name = "planish",
+    version,
+    max_term_width = 110,
+    after_help = "Start with:\n  planish denoise scan.ply -o clean.ply --preview look.png"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print the result as JSON on standard output
+    #[arg(long, global = true, help_heading = "Reporting")]
+    pub json: bool,
+    /// Print no progress bar and no summary line; warnings and errors stay
+    #[arg(short, long, global = true, help_heading = "Reporting")]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Remove the noise from one mesh or several
+    ///
+    /// With no flags, the parameters follow from the noise that is measured. Output in the input's format differs
+    /// from it only in coordinates and stored normals, and is written whole or not at all.
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "Examples:
+  planish denoise scan.ply -o clean.ply --preview look.png
+  planish denoise scan.stl -o clean.stl --strength 1.5 --max-displacement 0.2
+  planish denoise scans/*.obj -o clean/"
+    )]
+    Denoise(Denoise),
+    /// Report a mesh's size, faults and estimated noise
+    #[command(after_help = "Example:\n  planish info scan.ply --json")]
+    Info {
+        /// A PLY, OBJ, STL or OFF file
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+    },
+    /// Measure how far a mesh is from its ground truth
+    ///
+    /// Prints the mean angle between matching faces' normals in degrees; the area-weighted RMS distance from the
+    /// vertices to the truth's surface (E_v) in mean edge lengths of the truth; and the faces more than 90° off.
+    #[command(after_help = "Example:\n  planish compare clean.ply truth.ply --error-map errors.png")]
+    Compare {
+        /// The mesh to judge
+        mesh: PathBuf,
+        /// The ground truth, with the same faces in the same order
+        truth: PathBuf,
+        /// Write each face's angular error, from 0° (blue) to 30° (red), as a .png picture or a coloured .ply
+        #[arg(long, value_name = "FILE")]
+        error_map: Option<PathBuf>,
+    },
+    /// Add Gaussian noise to a clean mesh, to make a test case
+    #[command(
+        allow_negative_numbers = true,
+        after_help = "Examples:
+  planish noise truth.ply -o noisy.ply --sigma 0.2 --seed 1
+  planish noise truth.ply -o spiky.ply --sigma 0.5 --impulsive 0.1"
+    )]
+    Noise(Noise),
+    /// Check a GPU against the CPU back end, stage by stage
+    ///
+    /// Runs each shader and its CPU twin on the same inputs, then both back ends whole, and prints how far apart they
+    /// are. Exits with 1 if any difference is beyond its tolerance.
+    #[command(allow_negative_numbers = true, after_help = "Example:\n  planish verify scan.ply --adapter 0")]
+    Verify(Verify),
+    /// List the graphics adapters that --adapter can pick
+    Devices,
+    /// Print the completion script for a shell
+    #[command(after_help = "Example:\n  planish completions bash > ~/.local/share/bash-completion/completions/planish")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Denoise {
+    /// PLY, OBJ, STL or OFF files
+    #[arg(required = true, value_name = "IN")]
+    pub inputs: Vec<PathBuf>,
+    /// The file to write, in the format of its extension; or a folder, where each input keeps its name
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Draw before, after and the displacement as a .png picture; a folder for several inputs
+    #[arg(long, value_name = "FILE")]
+    pub preview: Option<PathBuf>,
+    /// Write the filtered normals, a line `x y z` per triangle in input order; a folder for several inputs
+    #[arg(long, value_name = "FILE")]
+    pub save_normals: Option<PathBuf>,
+    /// Where to run
+    #[arg(long, default_value = "auto", value_parser = one_of(BACKENDS), help_heading = "Resources")]
+    pub backend: Backend,
+    #[command(flatten)]
+    pub solver: Solver,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// A PLY, OBJ, STL or OFF file to run both back ends on
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    #[command(flatten)]
+    pub solver: Solver,
+}
+
+#[derive(Args)]
+pub struct Noise {
+    /// A PLY, OBJ, STL or OFF file
+    #[arg(value_name = "IN")]
+    pub input: PathBuf,
+    /// The file to write, in the format of its extension
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// The standard deviation of a vertex's move, in mean edge lengths
+    #[arg(long, value_name = "S")]
+    pub sigma: f64,
+    /// The same seed gives the same noise
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Which way vertices move
+    #[arg(long, default_value = "normal", value_parser = one_of(DIRECTIONS))]
+    pub direction: Direction,
+    /// Move only this share of the vertices, from 0 to 1
+    #[arg(long, value_name = "FRACTION")]
+    pub impulsive: Option<f64>,
+}
+
+pub const DIRECTIONS: Choices<Direction> = &[
+    ("normal", Direction::Normal, "Along the vertex normal"),
+    ("random", Direction::Random, "In a uniformly random direction"),
+];
+
+const PARAMETERS: &str = "Parameters (chosen for the mesh unless given)";
+
+#[derive(Args)]
+pub struct Solver {
+    /// Scale the smoothing that the measured noise calls for; 0 changes nothing
+    #[arg(long, value_name = "S", default_value_t = 1.0)]
+    strength: f32,
+    /// The model that separates shape from noise
+    #[arg(long, default_value = "auto", value_parser = one_of(METHODS))]
+    method: Method,
+
+    /// A weight from 0 (stays exactly) to 1 per vertex: a PLY vertex property, or a text file with a number per line
+    #[arg(long, value_name = "NAME|FILE", help_heading = "Limits on movement")]
+    pub mask: Option<PathBuf>,
+    /// Move no vertex farther than this, in the file's unit
+    #[arg(long, value_name = "D", help_heading = "Limits on movement")]
+    max_displacement: Option<f64>,
+    /// Whether open borders may move
+    #[arg(long, default_value = "free", value_parser = one_of(BOUNDARIES), help_heading = "Limits on movement")]
+    boundary: Boundary,
+
+    /// The adapter to use: its index in `planish devices`, or a part of its name
+    #[arg(long, value_name = "INDEX|NAME", value_hint = ValueHint::Other, help_heading = "Resources")]
+    pub adapter: Option<String>,
+    /// The solver's memory budget, such as 512M or 2G; a mesh that needs more is solved in tiles
+    #[arg(long, value_name = "SIZE", value_parser = words::size, help_heading = "Resources")]
+    memory: Option<u64>,
+    /// Solve in overlapping tiles of about this many faces
+    #[arg(long, value_name = "N", help_heading = "Resources")]
+    tile_faces: Option<usize>,
+
+    /// Weight of fidelity to the input's normals
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    lambda: Option<f32>,
+    /// Weight of first differences of the normals; more gives flatter faces between creases
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    alpha: Option<f32>,
+    /// Weight of second differences of the normals; more gives smoother curves
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    beta: Option<f32>,
+    /// ADMM penalty on first differences
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    rho1: Option<f32>,
+    /// ADMM penalty on second differences
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    rho2: Option<f32>,
+    /// The first difference beyond which an edge counts as a crease
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    sigma_e: Option<f32>,
+    /// The second difference beyond which a line counts as a crease
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    sigma_l: Option<f32>,
+    /// The most ADMM iterations
+    #[arg(long, value_name = "N", help_heading = PARAMETERS)]
+    iterations: Option<u32>,
+    /// Conjugate-gradient steps in each ADMM iteration
+    #[arg(long, value_name = "N", help_heading = PARAMETERS)]
+    cg_steps: Option<u32>,
+    /// Stop once the mean squared change of a normal falls below this
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    tolerance: Option<f32>,
+    /// Sweeps that fit the vertices to the filtered normals
+    #[arg(long, value_name = "N", help_heading = PARAMETERS)]
+    vertex_iterations: Option<u32>,
+}
+
+impl Solver {
+    /// The checked options, less the mask, which needs the mesh.
+    pub fn options(&self) -> Result<Options, Failure> {
+        let mut options = Options::default();
+        options.strength = self.strength;
+        options.method = self.method;
+        options.max_displacement = self.max_displacement;
+        options.boundary = self.boundary;
+        options.memory = self.memory;
+        options.tile_faces = self.tile_faces;
+        options.lambda = self.lambda;
+        options.alpha = self.alpha;
+        options.beta = self.beta;
+        options.rho1 = self.rho1;
+        options.rho2 = self.rho2;
+        options.sigma_e = self.sigma_e;
+        options.sigma_l = self.sigma_l;
+        options.iterations = self.iterations;
+        options.cg_steps = self.cg_steps;
+        options.tolerance = self.tolerance;
+        options.vertex_iterations = self.vertex_iterations;
+        match options.validate() {
+            Ok(()) => Ok(options),
+            Err(Error::InvalidOption { name, value, allowed }) => {
+                Err(Failure::Usage(format!("--{} must be {allowed}, not {value}", name.replace('_', "-"))))
+            }
+            Err(other) => Err(Failure::Usage(other.to_string())),
+        }
+    }
+}
+
+fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    let values = choices.iter().map(|&(name, _, help)| PossibleValue::new(name).help(help));
+    PossibleValuesParser::new(values).try_map(move |word| words::choose(choices, &word))
+}

@@ -1,0 +1,74 @@
+//! Results go to standard output; progress, the summary, warnings and errors go to standard error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use planish::command::Failure;
+use serde_json::Value;
+
+#[derive(Clone, Copy)]
+pub struct Console {
+    pub json: bool,
+    pub quiet: bool,
+}
+
+impl Console {
+    /// Prints the result in the form that was asked for.
+    pub fn result(self, json: &Value, text: &str) -> Result<(), Failure> {
+        let mut out = io::stdout().lock();
+        let written = if self.json { writeln!(out, "{json:#}") } else { write!(out, "{text}") };
+        match written.and_then(|()| out.flush()) {
+            // A reader such as `head` has seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => written.map_err(|cause| Failure::writing(Path::new("standard output"), cause)),
+        }
+    }
+
+    pub fn summary(self, line: impl Display) {
+        if !self.quiet {
+            say(line);
+        }
+    }
+
+    /// A bar on a terminal, and nothing elsewhere. It is wiped when dropped.
+    pub fn progress(self, label: String) -> Bar {
+        Bar((!self.quiet && io::stderr().is_terminal()).then(|| {
+            let style =
+                ProgressStyle::with_template("{prefix} {msg:9} {wide_bar:.cyan/blue} {percent:>3}% {elapsed:>3}")
+                    .expect("the template is valid")
+                    .progress_chars("━╸─");
+            let bar = ProgressBar::new(Bar::STEPS).with_style(style).with_prefix(label).with_message("reading");
+            bar.enable_steady_tick(Duration::from_millis(100));
+            bar.with_finish(ProgressFinish::AndClear)
+        }))
+    }
+}
+
+pub struct Bar(Option<ProgressBar>);
+
+impl Bar {
+    const STEPS: u64 = 1000;
+
+    pub fn solved(&self, fraction: f32) {
+        if let Some(bar) = &self.0 {
+            bar.set_position((fraction * Self::STEPS as f32) as u64);
+            bar.set_message(if fraction < 1.0 { "denoising" } else { "writing" });
+        }
+    }
+}
+
+pub fn warn(about: &Path, warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {}: {warning}", about.display())));
+}
+
+pub fn error(error: impl Display) {
+    say(format_args!("error: {error}"));
+}
+
+/// Unlike `eprintln!`, this does not panic when standard error is closed, and parallel runs do not mix their lines.
+fn say(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}

@@ -1,0 +1,69 @@
+//! The `planish` command: arguments in, a call to the library, words out.
+
+mod args;
+mod console;
+mod denoise;
+mod tools;
+
+use std::process::ExitCode;
+
+use args::{Arguments, Command};
+use clap::Parser;
+use clap::error::ErrorKind;
+use console::Console;
+use planish::command::Failure;
+
+fn main() -> ExitCode {
+    #[cfg(unix)]
+    prepare_process();
+    let outcome = match Arguments::try_parse() {
+        Ok(arguments) => run(arguments),
+        Err(help) if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+            help.exit()
+        }
+        Err(error) => Err(Failure::Usage(one_line(&error))),
+    };
+    outcome.unwrap_or_else(|failure| {
+        console::error(&failure);
+        ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+    })
+}
+
+#[cfg(unix)]
+fn prepare_process() {
+    // A write past `ulimit -f` then fails like any other, with a message.
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+
+    // Mesa looks for a Wayland display while it lists adapters, and prints errors if this is unset, as on servers.
+    const RUNTIME_FOLDER: &str = "XDG_RUNTIME_DIR";
+    if cfg!(target_os = "linux")
+        && !std::env::var_os(RUNTIME_FOLDER).is_some_and(|folder| std::path::Path::new(&folder).is_absolute())
+    {
+        // SAFETY: no other thread has been started yet.
+        unsafe { std::env::set_var(RUNTIME_FOLDER, "/dev/null") };
+    }
+}
+
+fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+    let console = Console { json: arguments.json, quiet: arguments.quiet };
+    match arguments.command {
+        Command::Denoise(arguments) => return denoise::run(&arguments, console),
+        Command::Verify(arguments) => return tools::verify(&arguments, console),
+        Command::Info { input } => tools::info(&input, console),
+        Command::Compare { mesh, truth, error_map } => tools::compare(&mesh, &truth, error_map.as_deref(), console),
+        Command::Noise(arguments) => tools::noise(&arguments, console),
+        Command::Devices => tools::devices(console),
+        Command::Completions { shell } => tools::completions(shell, console),
+    }
+    .map(|()| ExitCode::SUCCESS)
+}
+
+/// The parser's complaint and its tip, without the usage that follows them.
+fn one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let paragraphs = text.trim_start_matches("error: ").split("\n\n");
+    let kept = paragraphs.take_while(|text| !text.starts_with("Usage:") && !text.starts_with("For more information"));
+    let kept: Vec<String> = kept.map(|text| text.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();
+    kept.join("; ") + " (see --help)"
+}

@@ -1,0 +1,147 @@
+//! The subcommands other than `denoise`.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+use planish::command::words::short;
+use planish::command::{Compared, Failure, compare_files, json};
+use planish::evaluate::{self, EvaluateError, Mesh};
+use planish::files::{MeshFile, MeshOutput};
+use planish::{AdapterInfo, Difference, Error};
+use serde_json::{Value, json};
+
+use crate::args::{Arguments, DIRECTIONS, Noise, Verify};
+use crate::console::{self, Console};
+
+pub fn info(input: &Path, console: Console) -> Result<(), Failure> {
+    let mesh = read(input)?;
+    let info =
+        planish::inspect(mesh.positions(), mesh.triangles()).map_err(|error| Failure::Solve(input.into(), error))?;
+    let format = mesh.format().to_string();
+    let noise_length = short(f64::from(info.noise) * info.mean_edge_length);
+    let text = table(&[
+        ("format", format.clone()),
+        ("vertices", info.vertices.to_string()),
+        ("triangles", info.triangles.to_string()),
+        ("bounding diagonal", short(info.bbox_diagonal)),
+        ("mean edge length", short(info.mean_edge_length)),
+        ("estimated noise", format!("{:.3} edge lengths, or {noise_length} in the file's unit", info.noise)),
+        ("boundary edges", info.findings.boundary_edges.to_string()),
+        ("non-manifold edges", info.findings.non_manifold_edges.to_string()),
+        ("found", info.findings.to_string()),
+    ]);
+    let file = json!({ "input": input.to_string_lossy(), "format": format.to_lowercase() });
+    console.result(&with_warnings(json::merged(file, json::info(&info)), mesh.warnings()), &text)
+}
+
+pub fn compare(mesh: &Path, truth: &Path, error_map: Option<&Path>, console: Console) -> Result<(), Failure> {
+    let Compared { comparison, warnings } = compare_files(mesh, truth, error_map)?;
+    console::warn(mesh, &warnings);
+    let text = table(&[
+        ("mean angle", format!("{:.3} degrees", comparison.mean_angle_deg)),
+        ("vertex error", format!("{:.4} edge lengths", comparison.vertex_error)),
+        ("flipped faces", format!("{} of {}", comparison.flipped_faces, comparison.face_angles_deg.len())),
+    ]);
+    console.result(&with_warnings(json::comparison(&comparison), &warnings), &text)
+}
+
+pub fn noise(arguments: &Noise, console: Console) -> Result<(), Failure> {
+    let Noise { input, output, sigma, seed, direction, impulsive } = arguments;
+    let mut noise = evaluate::Noise::new(*sigma);
+    (noise.seed, noise.direction, noise.fraction) = (*seed, *direction, impulsive.unwrap_or(1.0));
+    if let Err(EvaluateError::Parameter { name, expected, value }) = noise.validate() {
+        let flag = if name == "fraction" { "impulsive" } else { name };
+        return Err(Failure::Usage(format!("--{flag} must be {expected}, not {value}")));
+    }
+
+    let pending = MeshOutput::create(output)?;
+    let file = read(input)?;
+    let failed = |error| Failure::Evaluate(input.clone(), error);
+    let mesh = Mesh::new(file.positions(), file.triangles()).map_err(failed)?;
+    let warnings = file.write(&evaluate::add_noise(mesh, &noise).map_err(failed)?, pending)?;
+    console::warn(input, &warnings);
+
+    let edge = mesh.mean_edge_length();
+    let (from, to, length) = (input.display(), output.display(), short(sigma * edge));
+    console
+        .summary(format_args!("{from} -> {to}: added noise of {sigma} edge lengths, or {length} in the file's unit"));
+    let report = json!({
+        "input": input.to_string_lossy(),
+        "output": output.to_string_lossy(),
+        "sigma": sigma,
+        "seed": seed,
+        "direction": DIRECTIONS.iter().find(|choice| choice.1 == *direction).map(|choice| choice.0),
+        "fraction": noise.fraction,
+        "mean_edge_length": edge,
+    });
+    console.result(&with_warnings(report, &[file.warnings(), &warnings].concat()), "")
+}
+
+pub fn verify(arguments: &Verify, console: Console) -> Result<ExitCode, Failure> {
+    let Verify { input, solver } = arguments;
+    let mut options = solver.options()?;
+    let mesh = read(input)?;
+    options.mask = solver.mask.as_ref().map(|mask| mesh.read_mask(mask)).transpose()?;
+    let verification = planish::verify(mesh.positions(), mesh.triangles(), &options, solver.adapter.as_deref())
+        .map_err(|error| Failure::Solve(input.clone(), error))?;
+
+    let section = |title: &str, rows: &[Difference]| {
+        let row = |row: &Difference| {
+            let verdict = if row.passed() { "ok" } else { "FAILED" };
+            format!("  {:32}{:>12.2e}{:>12.2e}  {verdict}\n", row.name, row.value, row.tolerance)
+        };
+        format!("\n{title:34}{:>12}{:>12}\n{}", "difference", "tolerance", rows.iter().map(row).collect::<String>())
+    };
+    let text = [
+        format!("{} against the CPU\n", describe(&verification.adapter)),
+        section("each stage, relative", &verification.stages),
+        section("finished meshes", &verification.finished),
+        if verification.passed() { "\nThe back ends agree.\n".to_owned() } else { String::new() },
+    ];
+    console.result(&json::verification(&verification), &text.concat())?;
+    if verification.passed() {
+        return Ok(ExitCode::SUCCESS);
+    }
+    let adapter = &verification.adapter.name;
+    console::error(format_args!("{}: {adapter} differs from the CPU by more than the tolerance", input.display()));
+    Ok(ExitCode::FAILURE)
+}
+
+pub fn devices(console: Console) -> Result<(), Failure> {
+    let adapters = planish::adapters();
+    if adapters.is_empty() {
+        console.summary(Error::NoAdapter);
+    } else if adapters.iter().all(|adapter| adapter.software) {
+        console.summary("there is no hardware GPU, so --backend auto runs on the CPU");
+    }
+    let text: String = adapters.iter().map(|adapter| format!("{}  {}\n", adapter.index, describe(adapter))).collect();
+    console.result(&json!({ "adapters": adapters.iter().map(json::adapter).collect::<Value>() }), &text)
+}
+
+pub fn completions(shell: Shell, console: Console) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "planish", &mut script);
+    let script = String::from_utf8_lossy(&script);
+    console.result(&json!({ "shell": shell.to_string(), "script": script }), &script)
+}
+
+fn read(path: &Path) -> Result<MeshFile, Failure> {
+    let mesh = MeshFile::read(path)?;
+    console::warn(path, mesh.warnings());
+    Ok(mesh)
+}
+
+fn describe(AdapterInfo { name, kind, api, driver, .. }: &AdapterInfo) -> String {
+    format!("{name} [{kind}, {api}, {driver}]")
+}
+
+fn table(rows: &[(&str, String)]) -> String {
+    let width = rows.iter().map(|(name, _)| name.len() + 2).max().unwrap_or_default();
+    rows.iter().map(|(name, value)| format!("{name:width$}{value}\n")).collect()
+}
+
+fn with_warnings(report: Value, warnings: &[String]) -> Value {
+    json::merged(report, json!({ "warnings": warnings }))
+}

@@ -1,0 +1,42 @@
+//! What the `planish` command and the Python package share: work from file to file, pictures, JSON and the words for
+//! options. It is no part of the library's interface, and may change in any release.
+
+mod job;
+pub mod json;
+mod picture;
+pub mod words;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub use job::{Compared, DenoiseJob, Finished, Paths, compare_files};
+
+use crate::evaluate::EvaluateError;
+use crate::files::FileError;
+
+/// Why a job failed, in one line that names the file.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// What was asked for makes no sense, whatever the files hold.
+    #[error("{0}")]
+    Usage(String),
+    /// A file could not be read or written.
+    #[error(transparent)]
+    File(#[from] FileError),
+    /// The solver refused this file's mesh, or failed on it.
+    #[error("{}: {}", .0.display(), .1)]
+    Solve(PathBuf, crate::Error),
+    /// This file's mesh could not be measured.
+    #[error("{}: {}", .0.display(), .1)]
+    Evaluate(PathBuf, EvaluateError),
+    /// The back end could not be set up.
+    #[error(transparent)]
+    Device(crate::Error),
+}
+
+impl Failure {
+    /// A failure to write `path`.
+    pub fn writing(path: &Path, cause: io::Error) -> Self {
+        FileError::Write { path: path.into(), cause }.into()
+    }
+}
