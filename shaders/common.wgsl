@@ -15,7 +15,7 @@ struct Sizes { faces: u32, vertices: u32, links: u32, sources: u32, owned_faces:
 struct Layout { offset: u32, stride: u32, count: u32 }
 
 // Of the whole mesh. `centre` and `unit` are in the caller's unit, and `noise` in mean edge lengths.
-struct Measures { centre: vec3f, unit: f32, noise: f32, degenerate_faces: f32 }
+struct Measures { centre: vec3f, unit: f32, noise: f32, colour: f32, trust: f32, degenerate_faces: f32 }
 
 // The paper's λ, α, β, ρ₁, ρ₂, σ_e and σ_l.
 struct Coefficients { lambda: f32, alpha: f32, beta: f32, rho1: f32, rho2: f32, sigma_e: f32, sigma_l: f32 }
@@ -89,12 +89,13 @@ fn measure_triangle(a: vec4f, b: vec4f, c: vec4f) -> Triangle {
     return Triangle();
 }
 
-// The noise histogram has four bins an octave, then one for faces with no neighbour and one for those left out.
+const HISTOGRAMS = 3u;
+// Each histogram has four bins an octave, then one for faces with no neighbour and one for those left out.
 const NOISE_BINS = 62u;
 const LONE_BIN = 62u;
 const DEGENERATE_BIN = 63u;
-// The bits of the value at which bin 0 starts, shifted by NOISE_SHIFT.
-const NOISE_BASE = 451u;
+// The bits of the value at which bin 0 of each starts, shifted by NOISE_SHIFT.
+const FIRST_BINS = vec3u(451u, 492u, 492u);
 const NOISE_SHIFT = 21u;
 
 // The system matrix has 9 entries off the diagonal in each row, then the diagonal.

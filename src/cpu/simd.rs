@@ -113,7 +113,11 @@ operators! {
     }
     Float<S>, Vec3<S> => Vec3<S> { Mul mul |a, b| b * a; }
     f32, Vec3<S> => Vec3<S> { Mul mul |a, b| b * a; }
-    Vec4<S>, Vec4<S> => Vec4<S> { Add add |a, b| vec4(a.xyz + b.xyz, a.w + b.w); }
+    Vec4<S>, Vec4<S> => Vec4<S> {
+        Add add |a, b| vec4(a.xyz + b.xyz, a.w + b.w);
+        Sub sub |a, b| vec4(a.xyz - b.xyz, a.w - b.w);
+    }
+    Vec4<S>, Float<S> => Vec4<S> { Mul mul |a, b| vec4(a.xyz * b, a.w * b); }
     Uint<S>, Uint<S> => Uint<S> {
         Add add |a, b| Uint(a.0 + b.0);
         BitOr bitor |a, b| Uint(a.0 | b.0);
@@ -217,6 +221,19 @@ impl<S: Simd> Float<S> {
         (series.to_bits() + (shifted.to_bits() << 23)).as_float()
     }
 
+    /// The natural logarithm of a positive normal number, to 4 parts in a million.
+    #[inline(always)]
+    pub fn log(self) -> Self {
+        // Splits the number into a power of two and a factor between √½ and √2.
+        const ROOT_HALF: u32 = 0x3f35_04f3;
+        let shifted = self.to_bits() + (1f32.to_bits() - ROOT_HALF);
+        let exponent = ((shifted >> 23) + 8_388_608f32.to_bits()).as_float() - (8_388_608.0 + 127.0);
+        let factor = ((shifted & 0x007f_ffff) + ROOT_HALF).as_float();
+        let ratio = (factor - 1.0) / (factor + 1.0);
+        let series = (ratio * ratio).mul_add(0.4, 2.0 / 3.0).mul_add(ratio * ratio, 2.0);
+        exponent.mul_add(std::f32::consts::LN_2, ratio * series)
+    }
+
     /// WGSL's `bitcast<u32>`.
     #[inline(always)]
     pub fn to_bits(self) -> Uint<S> {
@@ -292,6 +309,14 @@ impl<S: Simd> Vec3<S> {
     }
 }
 
+impl<S: Simd> Vec4<S> {
+    /// `self * factor + term`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: Float<S>, term: Self) -> Self {
+        vec4(self.xyz.mul_add(factor, term.xyz), self.w.mul_add(factor, term.w))
+    }
+}
+
 #[inline(always)]
 pub(crate) fn vec3<S: Simd>(x: Float<S>, y: Float<S>, z: Float<S>) -> Vec3<S> {
     Vec3 { x, y, z }
@@ -320,6 +345,15 @@ pub(crate) fn length<S: Simd>(a: Vec3<S>) -> Float<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn log_is_accurate() {
+        fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => {
+            for x in (-4000..4000).map(|hundredths| (hundredths as f32 / 100.0).exp()) {
+                assert!((Float::log(x.widen(simd)).0[0] - x.ln()).abs() < 4e-6 * x.ln().abs().max(1.0), "{x}");
+            }
+        });
+    }
 
     #[test]
     fn exp_is_accurate_and_never_denormal() {

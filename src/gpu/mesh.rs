@@ -173,7 +173,8 @@ impl Mesh {
     /// As [`report`](Self::report).
     pub async fn report_async(&self) -> Result<Report, Error> {
         let Resources { meter, program, capacity, findings, .. } = &*self.0;
-        let records = [program.measures.id, program.outcome.coefficients.id, program.outcome.solver.id];
+        let records =
+            [program.measures.id, program.outcome.filtered.coefficients.id, program.outcome.filtered.solver.id];
         let words =
             meter.read(&records.map(|id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)))).await?;
         let measures: Measures = pod_read_unaligned(cast_slice(&words[0]));

@@ -30,7 +30,7 @@ pub(super) struct Compiled {
 impl Kernel {
     /// The whole WGSL module.
     pub fn source(&self) -> String {
-        [include_str!("../../shaders/common.wgsl"), self.shader].concat()
+        [include_str!("../../shaders/common.wgsl"), include_str!("../../shaders/auto.wgsl"), self.shader].concat()
     }
 }
 

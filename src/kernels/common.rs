@@ -2,11 +2,13 @@
 
 use bytemuck::{Pod, Zeroable};
 
+pub(super) use super::auto::*;
 pub(super) use crate::cpu::simd::*;
 pub(super) use crate::cpu::twin::{Constants, Uniform, kernel};
 pub(super) use crate::cpu::view::{At, In, InOut, Out};
 pub(super) use crate::schedule::{
-    Faces, Float4, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Record, Rows, Sources, Strided, Sums, Vertices,
+    Faces, Float4, LOCAL, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Record, Rows, Sources, Strided, Sums,
+    Vertices,
 };
 
 /// Where the vertices are in one of the caller's buffers, in 32-bit words.
@@ -28,6 +30,10 @@ pub(crate) struct Measures {
     pub unit: f32,
     /// The standard deviation of the noise, in mean edge lengths.
     pub noise: f32,
+    /// How much stronger the noise is in its longer waves than in its shortest: 1 for white noise.
+    pub colour: f32,
+    /// From 0 for a mesh of too few faces to tell noise from shape, to 1.
+    pub trust: f32,
     pub degenerate_faces: f32,
 }
 
@@ -152,12 +158,14 @@ pub(super) fn measure_triangle<S: Simd>([a, b, c]: [Vec4<S>; 3]) -> Triangle<S> 
     }
 }
 
-/// The noise histogram has four bins an octave, then one for faces with no neighbour and one for those left out.
+pub(super) const HISTOGRAM: usize = 64;
+pub(super) type Histograms = Sums<{ 3 * HISTOGRAM }>;
+/// Each histogram has four bins an octave, then one for faces with no neighbour and one for those left out.
 pub(super) const NOISE_BINS: u32 = 62;
 pub(super) const LONE_BIN: u32 = 62;
 pub(super) const DEGENERATE_BIN: u32 = 63;
-/// The bits of the value at which bin 0 starts, shifted by [`NOISE_SHIFT`].
-pub(super) const NOISE_BASE: u32 = 451;
+/// The bits of the value at which bin 0 of each starts, shifted by [`NOISE_SHIFT`].
+pub(super) const FIRST_BINS: [u32; 3] = [451, 492, 492];
 pub(super) const NOISE_SHIFT: u32 = 21;
 
 /// The system matrix has 9 entries off the diagonal in each row, then the diagonal.

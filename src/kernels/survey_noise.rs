@@ -3,24 +3,23 @@
 use super::common::*;
 
 kernel!(
-    /// Counts the tile's own faces by the least difference between their normal and a neighbour's.
+    /// Counts the tile's own faces by the noise at their corners, and by the power of each coarse band over the finest.
     fn survey_noise<S: Simd>(
         at: At<S, Faces>,
-        across: In<PerSide<u32>>,
-        normals: In<PerFace<Float4>>,
-        histogram: Out<Sums<64>>,
+        corners: In<PerSide<u32>>,
+        sides: In<PerFace<Float4>>,
+        ratios: In<PerVertex<Float4>>,
+        histograms: Out<Histograms>,
     ) {
-        let own = normals.load(at);
-        let mut least = at.splat(8.0);
-        for j in 0..3 {
-            let neighbour = face_of(across.load_column(at, j));
-            let other = normals.gather(neighbour);
-            let difference = other.xyz - own.xyz;
-            least = (!neighbour.eq(at.index()) & other.w.gt(0.0)).select(least.min(dot(difference, difference)), least);
+        let at_corners = per_side!(|j| ratios.gather(corners.load_column(at, j)).xyz);
+        let mean = (at_corners[0] + at_corners[1] + at_corners[2]) / 3.0;
+        let (values, side) = ([mean.x, mean.y, mean.z], sides.load(at));
+        for i in 0..3 {
+            let first = FIRST_BINS[i];
+            let bin = (values[i].to_bits() >> NOISE_SHIFT).max(first).min(first + NOISE_BINS - 1) - first;
+            let bin = side.xyz.y.gt(2.5).select(at.zero::<Uint<S>>() + LONE_BIN, bin);
+            let bin = side.w.gt(0.0).select(bin, at.zero::<Uint<S>>() + DEGENERATE_BIN);
+            histograms.count(at, bin + (i * HISTOGRAM) as u32, at.index().lt(at.sizes.owned_faces));
         }
-        let bin = (least.sqrt().to_bits() >> NOISE_SHIFT).max(NOISE_BASE).min(NOISE_BASE + NOISE_BINS - 1) - NOISE_BASE;
-        let bin = least.lt(8.0).select(bin, at.zero::<Uint<S>>() + LONE_BIN);
-        let bin = own.w.gt(0.0).select(bin, at.zero::<Uint<S>>() + DEGENERATE_BIN);
-        histogram.count(at, bin, at.index().lt(at.sizes.owned_faces));
     }
 );

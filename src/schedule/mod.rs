@@ -1,12 +1,16 @@
 //! The order of stages, written once as data that both back ends run.
 
+mod auto;
 mod buffer;
+mod fit;
 mod program;
 mod semi_sparse;
+mod survey;
 
 use std::marker::PhantomData;
 
 pub(crate) use buffer::*;
+use program::{Filtered, Inputs};
 pub(crate) use program::{LOCAL, Program, Surface};
 
 use crate::cpu::twin::Call;

@@ -11,9 +11,13 @@ pub(crate) const LOCAL: usize = 2;
 /// The buffers that describe a patch and the caller's vertices to the kernels.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs {
+    /// The vertex at each corner.
     pub corners: Buffer<PerSide<u32>>,
+    /// The side across each side, whichever faces a frame leaves out.
     pub across: Buffer<PerSide<u32>>,
+    /// Each vertex's links.
     pub rows: Buffer<Rows>,
+    /// The id of the corner that each link stands for.
     pub links: Buffer<PerLink<u32>>,
     /// The caller's vertex that each vertex takes its position from.
     pub source_of: Buffer<PerVertex<u32>>,
@@ -28,31 +32,32 @@ pub(crate) struct Inputs {
 /// neighbours, and no face has it as a neighbour.
 #[derive(Clone, Copy)]
 pub(crate) struct Surface {
-    /// The vertex at each corner.
-    pub corners: Buffer<PerSide<u32>>,
+    pub inputs: Inputs,
     /// The id of the side across each side, or its own id if there is none. Neighbours are wound alike.
     pub across: Buffer<PerSide<u32>>,
-    /// Each vertex's links.
-    pub rows: Buffer<Rows>,
-    /// The id of the corner that each link stands for.
-    pub links: Buffer<PerLink<u32>>,
     /// The position, and 1; all zero for a vertex that is left out.
     pub positions: Buffer<PerVertex<Float4>>,
     /// The unit normal, and the area.
     pub normals: Buffer<PerFace<Float4>>,
     pub measures: Buffer<Record<Measures>>,
+    pub local: Buffer<PerVertex<f32, LOCAL>>,
+}
+
+/// Filtered normals, and how they came about.
+#[derive(Clone, Copy)]
+pub(crate) struct Filtered {
+    pub normals: Buffer<PerFace<Float4>>,
+    pub coefficients: Buffer<Record<Coefficients>>,
+    pub solver: Buffer<Record<Solver>>,
+    /// The parameters that are known before the run. The coefficients give the rest.
+    pub parameters: Parameters,
 }
 
 /// What a method gives back.
 pub(crate) struct Outcome {
     /// The new positions, in a buffer other than the surface's.
     pub positions: Buffer<PerVertex<Float4>>,
-    /// The filtered normals.
-    pub normals: Buffer<PerFace<Float4>>,
-    pub coefficients: Buffer<Record<Coefficients>>,
-    pub solver: Buffer<Record<Solver>>,
-    /// The parameters that are known before the run. The coefficients give the rest.
-    pub parameters: Parameters,
+    pub filtered: Filtered,
     /// The rings of faces by which a tile must overlap its neighbours to leave no seam.
     pub halo: usize,
 }
@@ -101,24 +106,21 @@ impl Program {
         s.gather_positions(inputs.source_of, given, unscaled);
 
         s.stage = Stage::Survey;
-        let local = s.input();
-        let (normals, moments, histogram, measures) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
-        s.survey_faces(corners, unscaled, normals, moments);
-        s.survey_noise(inputs.across, normals, histogram);
-        s.measure(moments, histogram, measures);
+        let (measures, local) = survey::survey(s, &inputs, unscaled);
 
         s.stage = Stage::Geometry;
         let (positions, normals, across) = (s.buffer(), s.buffer(), s.buffer());
         s.rescale_positions(measures, unscaled, positions);
         s.face_geometry(corners, positions, normals);
         s.link_faces(inputs.across, normals, across);
-        let surface = Surface { corners, across, rows, links, positions, normals, measures };
+        let surface = Surface { inputs, across, positions, normals, measures, local };
 
         let outcome = match options.method {
-            Method::Auto | Method::SemiSparse | Method::Tv | Method::Ho => semi_sparse::denoise(s, &surface, options),
+            Method::Auto => auto::denoise(s, &surface, options),
+            Method::SemiSparse | Method::Tv | Method::Ho => semi_sparse::denoise(s, &surface, options),
         };
         if options.keep_normals {
-            s.keep(outcome.normals);
+            s.keep(outcome.filtered.normals);
         }
 
         s.stage = Stage::Vertices;
@@ -159,6 +161,6 @@ impl Program {
     /// All the parameters, once the kernels have chosen theirs.
     pub fn parameters(&self, chosen: Coefficients) -> Parameters {
         let Coefficients { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l } = chosen;
-        Parameters { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l, ..self.outcome.parameters }
+        Parameters { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l, ..self.outcome.filtered.parameters }
     }
 }

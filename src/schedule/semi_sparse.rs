@@ -4,29 +4,16 @@
 use super::program::Outcome;
 use super::*;
 use crate::kernels::choose_coefficients::Rule;
-use crate::kernels::common::{Coefficients, Solver};
 use crate::{Method, Options, Parameters};
 
 const HALO: usize = 12;
 
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) -> Outcome {
-    let parameters = Parameters {
-        method: options.method,
-        strength: options.strength,
-        iterations: options.iterations.unwrap_or(30),
-        cg_steps: options.cg_steps.unwrap_or(4),
-        tolerance: options.tolerance.unwrap_or(1e-9),
-        vertex_iterations: options.vertex_iterations.unwrap_or(35),
-        ..Parameters::default()
-    };
     s.stage = Stage::Normals;
-    let (coefficients, solver) = (s.buffer(), s.buffer());
-    s.choose_coefficients(rule(options), surface.measures, coefficients);
-    let normals = filter_normals(s, surface, &parameters, coefficients, solver);
-
+    let filtered = filter_normals(s, surface, options);
     s.stage = Stage::Vertices;
-    let positions = update_vertices(s, surface, normals, parameters.vertex_iterations);
-    Outcome { positions, normals, coefficients, solver, parameters, halo: HALO }
+    let positions = update_vertices(s, surface, filtered.normals, filtered.parameters.vertex_iterations);
+    Outcome { positions, filtered, halo: HALO }
 }
 
 /// The weights and penalties grow in proportion to the noise, unless the caller gives them.
@@ -47,21 +34,27 @@ fn rule(options: &Options) -> Rule {
     }
 }
 
-/// Returns the filtered normals, each with its face's area.
-pub(super) fn filter_normals(
-    s: &mut Schedule,
-    surface: &Surface,
-    parameters: &Parameters,
-    coefficients: Buffer<Record<Coefficients>>,
-    solver: Buffer<Record<Solver>>,
-) -> Buffer<PerFace<Float4>> {
-    let Surface { corners, across, positions, normals: noisy, .. } = *surface;
+/// Each filtered normal comes with its face's area.
+pub(super) fn filter_normals(s: &mut Schedule, surface: &Surface, options: &Options) -> Filtered {
+    let parameters = Parameters {
+        method: options.method,
+        strength: options.strength,
+        iterations: options.iterations.unwrap_or(30),
+        cg_steps: options.cg_steps.unwrap_or(4),
+        tolerance: options.tolerance.unwrap_or(1e-9),
+        vertex_iterations: options.vertex_iterations.unwrap_or(35),
+        ..Parameters::default()
+    };
+    let (coefficients, solver) = (s.buffer(), s.buffer());
+    s.choose_coefficients(rule(options), surface.measures, coefficients);
+
+    let Surface { inputs: Inputs { corners, .. }, across, positions, normals: noisy, .. } = *surface;
     let (lengths, stencil, matrix) = (s.buffer(), s.buffer(), s.buffer());
     s.measure_sides(corners, across, positions, lengths);
     s.assemble_system(coefficients, across, noisy, lengths, stencil, matrix);
 
     let (x, normals, duals, flux, search) = (s.buffer(), s.buffer(), s.buffer(), s.buffer(), s.buffer());
-    s.reset_solver(solver);
+    s.reset_solver(0, solver);
     s.admm_start(noisy, x, normals, duals, flux, search);
 
     let (residual, image, sums) = (s.buffer(), s.buffer(), s.buffer());
@@ -76,11 +69,11 @@ pub(super) fn filter_normals(
         s.admm_shrink(soft, coefficients, solver, across, lengths, x, normals, duals, flux, sums);
         s.admm_check(parameters.tolerance, sums, solver);
     }
-    normals
+    Filtered { normals, coefficients, solver, parameters }
 }
 
 /// Fits the vertices to `normals` by Jacobi sweeps, and returns their positions.
-pub(super) fn update_vertices(
+fn update_vertices(
     s: &mut Schedule,
     surface: &Surface,
     normals: Buffer<PerFace<Float4>>,
@@ -89,8 +82,8 @@ pub(super) fn update_vertices(
     let (positions, pulls) = (s.buffer(), s.buffer());
     s.copy_positions(surface.positions, positions);
     for _ in 0..sweeps {
-        s.project_faces(surface.corners, normals, positions, pulls);
-        s.move_vertices(surface.rows, surface.links, pulls, surface.positions, positions);
+        s.project_faces(surface.inputs.corners, normals, positions, pulls);
+        s.move_vertices(surface.inputs.rows, surface.inputs.links, pulls, surface.positions, positions);
     }
     positions
 }

@@ -80,9 +80,9 @@ impl Program {
 
     /// The buffers that [`Solved::new`] reads.
     pub fn results(&self) -> Vec<BufferId> {
-        let mut ids = vec![self.measures.id, self.outcome.coefficients.id, self.outcome.solver.id];
+        let mut ids = vec![self.measures.id, self.outcome.filtered.coefficients.id, self.outcome.filtered.solver.id];
         ids.push(self.ports[1].words.id);
-        ids.extend(self.keep_normals.then_some(self.outcome.normals.id));
+        ids.extend(self.keep_normals.then_some(self.outcome.filtered.normals.id));
         ids
     }
 }
@@ -101,10 +101,10 @@ impl<'a> Solved<'a> {
     pub fn new(program: &Program, read: impl Fn(BufferId) -> &'a [u32]) -> Self {
         Self {
             positions: cast_slice(read(program.ports[1].words.id)),
-            normals: if program.keep_normals { cast_slice(read(program.outcome.normals.id)) } else { &[] },
+            normals: if program.keep_normals { cast_slice(read(program.outcome.filtered.normals.id)) } else { &[] },
             measures: pod_read_unaligned(cast_slice(read(program.measures.id))),
-            coefficients: pod_read_unaligned(cast_slice(read(program.outcome.coefficients.id))),
-            solver: pod_read_unaligned(cast_slice(read(program.outcome.solver.id))),
+            coefficients: pod_read_unaligned(cast_slice(read(program.outcome.filtered.coefficients.id))),
+            solver: pod_read_unaligned(cast_slice(read(program.outcome.filtered.solver.id))),
         }
     }
 }

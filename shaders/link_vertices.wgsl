@@ -1,0 +1,20 @@
+// Each vertex's neighbours along the edges that have two faces. Other links name the vertex itself.
+// A border edge is left out because only one of its ends would see it, and which one depends on the winding.
+
+@group(0) @binding(0) var<storage, read> rows: array<u32>;
+@group(0) @binding(1) var<storage, read> links: array<u32>;
+@group(0) @binding(2) var<storage, read> corners: array<u32>;
+@group(0) @binding(3) var<storage, read> across: array<u32>;
+@group(0) @binding(4) var<storage, read_write> ring: array<u32>;
+
+@compute @workgroup_size(GROUP)
+fn main(at: Invocation) {
+    let vertex = element_of(at);
+    if vertex >= sizes.vertices { return; }
+    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+        let face = face_of(links[link]);
+        let j = side_of(links[link]);
+        let open = face_of(across[cell(face, previous(j), 3u)]) == face;
+        ring[link] = select(corners[cell(face, next(j), 3u)], vertex, open);
+    }
+}

@@ -1,0 +1,51 @@
+// Each face's curvature tensor and roughness, both times its area, and how freely they spread over each side.
+// The tensor is the gradient of the normal by the divergence theorem. Roughness is the mean square of what it leaves
+// unexplained. The first column of `moments` is the diagonal and the area; the second, xy, xz, yz and the roughness.
+
+// The twin documents the fields.
+struct Outliers { crease: f32, stray: f32 }
+
+@group(0) @binding(0) var<uniform> outliers: Outliers;
+@group(0) @binding(1) var<storage, read> corners: array<u32>;
+@group(0) @binding(2) var<storage, read> across: array<u32>;
+@group(0) @binding(3) var<storage, read> positions: array<vec4f>;
+@group(0) @binding(4) var<storage, read> normals: array<vec4f>;
+@group(0) @binding(5) var<storage, read> noise: array<f32>;
+@group(0) @binding(6) var<storage, read> bends: array<f32>;
+@group(0) @binding(7) var<storage, read_write> moments: array<vec4f>;
+@group(0) @binding(8) var<storage, read_write> flow: array<f32>;
+
+fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
+fn bend(face: u32, column: u32) -> f32 { return bends[cell(face, column, BENDS)]; }
+
+@compute @workgroup_size(GROUP)
+fn main(at: Invocation) {
+    let face = element_of(at);
+    if face >= sizes.faces { return; }
+    let p = array(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    var edges = array(p[2] - p[1], p[0] - p[2], p[1] - p[0]);
+    let normal = normals[face].xyz;
+    let expected = bend(face, ROUGHNESS) + SMOOTHEST * noise[cell(face, POWER, NOISE_COLUMNS)];
+    var diagonal = vec3f();
+    var mixed = vec3f();
+    var roughness = vec2f();
+    for (var j = 0u; j < 3u; j++) {
+        let other = face_of(across[cell(face, j, 3u)]);
+        let predicted = vec3f(bend(face, 3u * j), bend(face, 3u * j + 1u), bend(face, 3u * j + 2u));
+        let surprise = normals[other].xyz - normal - predicted;
+        let squared = dot(surprise, surprise);
+        let creased = min(squared / (outliers.crease * expected), 1e6);
+        let trust = select(1.0 / (1.0 + creased * creased), 0.0, other == face);
+        flow[cell(face, j, 3u)] = trust;
+        let say = 1.0 / (1.0 + min(squared / (outliers.stray * expected), 1e6));
+        roughness += say * say * vec2f(squared, 1.0);
+        let turn = predicted + trust * surprise;
+        let outward = cross(edges[j], normal);
+        diagonal += turn * outward;
+        mixed += turn.xxy * outward.yzz + turn.yzz * outward.xxy;
+    }
+    let scale = noise[cell(face, SCALE, NOISE_COLUMNS)];
+    let area = max(dot(cross(edges[0], edges[1]), normal), 0.0) + 0.01 / select(1.0, scale, scale > 0.0);
+    moments[cell(face, 0u, 2u)] = vec4f(diagonal, area);
+    moments[cell(face, 1u, 2u)] = vec4f(0.5 * mixed, area * roughness.x / roughness.y);
+}

@@ -1,0 +1,93 @@
+//! The twin of `shaders/weigh_fit.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::common::*;
+
+/// How the weights of a fit follow from the roughness z, which is measured in noise powers.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Prior {
+    /// The weight of a side at z = 1.
+    pub stiffness: f32,
+    /// The power of z by which that weight falls.
+    pub yielding: f32,
+    /// The weight of the scanned positions at z = 1.
+    pub anchor: f32,
+    /// The power of z by which that weight grows.
+    pub anchoring: f32,
+    /// How much of a side's own surprise is added to z.
+    pub own_share: f32,
+    /// The surprise, in units of z, beyond which a side lets go.
+    pub crease: f32,
+    /// The power of the noise's colour that scales the weight of a side.
+    pub stiffness_by_colour: f32,
+    /// The same for the weight of the scanned positions.
+    pub anchor_by_colour: f32,
+}
+
+/// A symmetric tensor, kept as its diagonal and its xy, xz and yz, times `v`.
+#[inline(always)]
+fn apply<S: Simd>(diagonal: Vec3<S>, mixed: Vec3<S>, v: Vec3<S>) -> Vec3<S> {
+    vec3(
+        dot(vec3(diagonal.x, mixed.x, mixed.y), v),
+        dot(vec3(mixed.x, diagonal.y, mixed.z), v),
+        dot(vec3(mixed.y, mixed.z, diagonal.z), v),
+    )
+}
+
+kernel!(
+    /// The terms of one round of a fit: the weight and the predicted turn of each side, and the bulge of each face.
+    fn weigh_fit<S: Simd>(
+        at: At<S, Faces>,
+        prior: Constants<Prior>,
+        measures: Uniform<Measures>,
+        corners: In<PerSide<u32>>,
+        across: In<PerSide<u32>>,
+        positions: In<PerVertex<Float4>>,
+        normals: In<PerFace<Float4>>,
+        noise: In<PerFace<f32, NOISE_COLUMNS>>,
+        curvature: In<PerFace<Float4, 2>>,
+        bends: Out<PerFace<f32, BENDS>>,
+        terms: Out<PerFace<f32, TERMS>>,
+    ) {
+        let p = per_side!(|j| positions.gather(corners.load_column(at, j)).xyz);
+        let normal = normals.load(at).xyz;
+        let (power, scale) = (noise.load_column(at, POWER), noise.load_column(at, SCALE));
+        let diagonal = curvature.load_column(at, 0).xyz;
+        let Vec4 { xyz: mixed, w: roughness } = curvature.load_column(at, 1);
+        let (per_power, colour) = (power.recip(), at.splat(measures.colour).log());
+
+        let mut bias: Vec3<S> = at.zero();
+        for j in 0..3 {
+            let side = across.load_column(at, j);
+            let other = face_of(side);
+            let between_centroids = (positions.gather(corners.gather_side(side)).xyz - p[j]) / 3.0;
+            let theirs = [curvature.gather_column(other, 0), curvature.gather_column(other, 1)];
+            let predicted = 0.5 * apply(diagonal + theirs[0].xyz, mixed + theirs[1].xyz, between_centroids);
+            let surprise = normals.gather(other).xyz - normal - predicted;
+            let squared = dot(surprise, surprise) * per_power;
+            let z = 0.5 * (roughness + theirs[1].w) * per_power + SMOOTHEST;
+            let creased = (squared / (prior.crease * z)).min(1e6);
+            let exponent =
+                prior.stiffness_by_colour * colour - prior.yielding * squared.mul_add(prior.own_share, z).log();
+            let weight = (!other.eq(at.index())).keep(prior.stiffness * exponent.exp() / creased.mul_add(creased, 1.0));
+            bias = predicted.mul_add(weight, bias);
+            terms.store_column(at, STIFFNESS + j, weight);
+            bends.store_vec3(at, 3 * j, predicted);
+        }
+        bends.store_column(at, ROUGHNESS, roughness);
+
+        let edges = per_side!(|j| p[previous(j)] - p[next(j)]);
+        let spokes = per_side!(|j| (edges[next(j)] - edges[previous(j)]) / 3.0);
+        let heights = per_side!(|j| -0.5 * dot(apply(diagonal, mixed, spokes[j]), spokes[j]));
+        let heights = per_side!(|j| heights[j] - (heights[0] + heights[1] + heights[2]) * (1.0 / 3.0));
+        bias += scale * cross(edges[0] * heights[0] + edges[1] * heights[1] + edges[2] * heights[2], normal);
+        let exponent =
+            prior.anchor_by_colour * colour + prior.anchoring * roughness.mul_add(per_power, SMOOTHEST).log();
+        terms.store_vec3(at, BIAS, bias);
+        terms.store_column(at, HEIGHTS, heights[0]);
+        terms.store_column(at, HEIGHTS + 1, heights[1]);
+        terms.store_column(at, ANCHOR_WEIGHT, scale.gt(0.0).keep(prior.anchor * exponent.exp()));
+    }
+);

@@ -1,0 +1,147 @@
+//! Fits positions and normals together to the scanned positions, under a semi-sparse prior whose weights follow the
+//! surface's own roughness. `docs/method.md` gives the energy.
+
+use std::mem::swap;
+
+use super::*;
+use crate::kernels::advance_vertices::Stride;
+use crate::kernels::auto::NOISE_COLUMNS;
+use crate::kernels::measure_curvature::Outliers;
+use crate::kernels::pull_corners::Pull;
+use crate::kernels::spread_curvature::Belief;
+use crate::kernels::weigh_fit::Prior;
+
+/// The roughness, in noise powers, that the first round assumes.
+const FIRST_ROUGHNESS: f32 = 0.185;
+const OUTLIERS: Outliers = Outliers { crease: 30.0, stray: 4.5 };
+const CURVATURE_GAIN: f32 = 1.08;
+/// The sweeps of the vertices between one set of weights and the next.
+const ROUND: u32 = 3;
+/// The last sweeps leave the normals alone and follow them more closely.
+const CLOSING_SWEEPS: u32 = 2;
+const CLOSING_ANCHOR: f32 = 0.285;
+
+/// What sets one fit apart from another.
+#[derive(Clone, Copy)]
+pub(super) struct Style {
+    prior: Prior,
+    faint_curvature: f32,
+    curvature_sweeps: u32,
+    normal_sweeps: u32,
+    clearance: f32,
+    outlier: f32,
+    /// Sweeps that bring the vertices to the first normals before these may change.
+    opening_sweeps: u32,
+    /// All sweeps of the vertices.
+    pub sweeps: u32,
+}
+
+/// Keeps detail, and rounds creases.
+pub(super) const GENTLE: Style = Style {
+    prior: Prior {
+        stiffness: 0.65,
+        yielding: 0.68,
+        anchor: 0.59,
+        anchoring: 0.17,
+        own_share: 0.11,
+        crease: 6.4,
+        stiffness_by_colour: 0.0,
+        anchor_by_colour: 0.0,
+    },
+    faint_curvature: 0.33,
+    curvature_sweeps: 1,
+    normal_sweeps: 1,
+    clearance: 0.86,
+    outlier: 1e9,
+    opening_sweeps: 0,
+    sweeps: 14,
+};
+
+/// Makes smooth pieces that meet in creases. Coloured noise has long waves, so under it the scanned positions lose
+/// their hold.
+pub(super) const SHARP: Style = Style {
+    prior: Prior {
+        stiffness: 0.266,
+        yielding: 0.52,
+        anchor: 0.11,
+        stiffness_by_colour: 1.4,
+        anchor_by_colour: -5.0,
+        ..GENTLE.prior
+    },
+    faint_curvature: 0.037,
+    curvature_sweeps: 3,
+    normal_sweeps: 2,
+    clearance: 0.44,
+    outlier: 1.57,
+    opening_sweeps: 2,
+    sweeps: 16,
+};
+
+/// The scan, and the noise that it is treated for.
+pub(super) struct Scan<'a> {
+    pub surface: &'a Surface,
+    pub noise: Buffer<PerFace<f32, NOISE_COLUMNS>>,
+    pub strength: f32,
+}
+
+pub(super) struct Fit {
+    pub positions: Buffer<PerVertex<Float4>>,
+    pub normals: Buffer<PerFace<Float4>>,
+    /// With the roughness, as `spread_curvature` leaves it.
+    pub curvature: Buffer<PerFace<Float4, 2>>,
+}
+
+/// Starts from a copy of `start`, and from `normals`, which it overwrites.
+pub(super) fn fit(
+    s: &mut Schedule,
+    scan: &Scan,
+    style: Style,
+    start: Buffer<PerVertex<Float4>>,
+    mut normals: Buffer<PerFace<Float4>>,
+) -> Fit {
+    let Scan { surface, noise, strength } = *scan;
+    let Surface { inputs: Inputs { corners, rows, links, .. }, across, measures, local, .. } = *surface;
+    let (mut positions, mut earlier_positions, mut earlier_normals) = (s.buffer(), s.buffer(), s.buffer());
+    let (bends, terms, mut curvature) = (s.buffer(), s.buffer(), s.buffer());
+    s.copy_positions(start, positions);
+    s.copy_positions(start, earlier_positions);
+    s.start_fit(FIRST_ROUGHNESS, noise, normals, earlier_normals, bends);
+
+    let joint = style.opening_sweeps..style.sweeps.saturating_sub(CLOSING_SWEEPS);
+    for sweep in 0..style.sweeps.max(1) {
+        s.stage = Stage::Normals;
+        if sweep == 0 || (sweep > joint.start && joint.contains(&sweep) && (sweep - joint.start) % ROUND == 0) {
+            let (flow, mut spare) = (s.buffer(), s.buffer());
+            curvature = s.buffer();
+            s.measure_curvature(OUTLIERS, corners, across, positions, normals, noise, bends, curvature, flow);
+            for left in (0..style.curvature_sweeps).rev() {
+                let belief = Belief { gain: CURVATURE_GAIN, faint: style.faint_curvature, last: u32::from(left == 0) };
+                s.spread_curvature(belief, across, noise, flow, curvature, spare);
+                swap(&mut curvature, &mut spare);
+            }
+            s.weigh_fit(style.prior, measures, corners, across, positions, normals, noise, curvature, bends, terms);
+        }
+        for _ in 0..if joint.contains(&sweep) { style.normal_sweeps } else { 0 } {
+            s.fit_normals(corners, across, positions, noise, terms, normals, earlier_normals);
+            swap(&mut normals, &mut earlier_normals);
+        }
+
+        s.stage = Stage::Vertices;
+        let pull = Pull { anchor: if sweep < joint.end { 1.0 } else { CLOSING_ANCHOR }, clearance: style.clearance };
+        let (stride, pulls) = (Stride { strength, outlier: style.outlier }, s.buffer());
+        s.pull_corners(pull, corners, positions, normals, noise, terms, pulls);
+        s.advance_vertices(
+            stride,
+            measures,
+            rows,
+            links,
+            pulls,
+            local,
+            surface.positions,
+            positions,
+            earlier_positions,
+        );
+        swap(&mut positions, &mut earlier_positions);
+    }
+    Fit { positions, normals, curvature }
+}
