@@ -3,13 +3,13 @@
 //! One hash table over a large mesh would miss the cache at every vertex. So the vertices are first dealt into buckets
 //! by their hash, and each bucket is then matched in a table that fits the cache.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use rayon::prelude::*;
 
 const VERTICES_PER_BUCKET: usize = 1 << 13;
 const MAX_BUCKETS: usize = 1 << 12;
+const RECENT_SLOTS: usize = 1 << 11;
 const MIN_BLOCK: usize = 1 << 15;
 const MAX_BLOCKS: usize = 256;
 
@@ -23,7 +23,14 @@ const VACANT: Entry = Entry::MAX;
 /// finite maps to itself. Scratch memory is 8 bytes a vertex.
 pub(crate) fn weld<T: Copy + Into<f64> + Sync>(positions: &[T]) -> Vec<u32> {
     let (points, _) = positions.as_chunks::<3>();
-    weld_by(points.len(), |vertex| points[vertex].map(Into::into))
+    weld_by(
+        points.len(),
+        #[inline(always)]
+        |vertex| {
+            let [x, y, z] = points[vertex];
+            [x.into(), y.into(), z.into()]
+        },
+    )
 }
 
 /// [`weld`] for `count` vertices that are not in a slice.
@@ -32,13 +39,17 @@ pub(crate) fn weld_by(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) ->
     let bucket_count = count.div_ceil(VERTICES_PER_BUCKET).clamp(1, MAX_BUCKETS);
     let block_len = count.div_ceil(MAX_BLOCKS).max(MIN_BLOCK);
 
-    let blocks: Vec<Block> = (0..count.div_ceil(block_len))
-        .into_par_iter()
-        .map(|block| Block::deal(block * block_len..count.min((block + 1) * block_len), &point, bucket_count))
+    // Each vertex is in one block and in at most one bucket, so no two threads store to the same slot.
+    let lowest: Vec<AtomicU32> = (0..count as u32).into_par_iter().map(AtomicU32::new).collect();
+    let blocks: Vec<Block> = lowest
+        .par_chunks(block_len)
+        .enumerate()
+        .map_init(Vec::new, |hashed, (block, lowest)| {
+            hash_unless_recent(block * block_len, lowest, &point, hashed);
+            Block::deal(hashed, bucket_count)
+        })
         .collect();
 
-    // Each vertex is in one bucket, so no two threads store to the same slot.
-    let lowest: Vec<AtomicU32> = (0..count as u32).into_par_iter().map(AtomicU32::new).collect();
     (0..bucket_count).into_par_iter().for_each_init(Vec::new, |table, bucket| {
         let len: usize = blocks.iter().map(|block| block.bucket(bucket).len()).sum();
         // A sparse table keeps the probe's branch predictable. Only repeats of a point can overfill a bucket.
@@ -52,7 +63,33 @@ pub(crate) fn weld_by(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) ->
             }
         }
     });
+    // A recent repeat points to a vertex that may itself have been matched since.
+    lowest.par_iter().with_min_len(MIN_BLOCK).for_each(|slot| {
+        slot.store(lowest[slot.load(Ordering::Relaxed) as usize].load(Ordering::Relaxed), Ordering::Relaxed);
+    });
     lowest.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+/// Lists the hash and index of the finite vertices from `first` on, except those that repeat a recent one: `lowest` takes
+/// note of these. In a soup that settles most vertices while their twins are still in the cache.
+fn hash_unless_recent(
+    first: usize,
+    lowest: &[AtomicU32],
+    point: &impl Fn(usize) -> [f64; 3],
+    hashed: &mut Vec<(u64, u32)>,
+) {
+    let mut recent = [VACANT; RECENT_SLOTS];
+    hashed.clear();
+    for (vertex, lowest) in (first..).zip(lowest) {
+        let Some(hash) = hash(point(vertex)) else { continue };
+        let held = &mut recent[(hash >> 32) as usize % RECENT_SLOTS];
+        if *held >> 32 == hash & 0xffff_ffff && *held != VACANT && point(*held as u32 as usize) == point(vertex) {
+            lowest.store(*held as u32, Ordering::Relaxed);
+        } else {
+            *held = hash << 32 | vertex as u64;
+            hashed.push((hash, vertex as u32));
+        }
+    }
 }
 
 /// A run of consecutive vertices, sorted by bucket.
@@ -62,23 +99,21 @@ struct Block {
 }
 
 impl Block {
-    fn deal(vertices: Range<usize>, point: impl Fn(usize) -> [f64; 3], bucket_count: usize) -> Self {
+    fn deal(hashed: &[(u64, u32)], bucket_count: usize) -> Self {
         let bucket_of = |hash: u64| (((hash >> 32) * bucket_count as u64) >> 32) as usize;
         // Counting two slots ahead lets the fill leave each bucket's start in its own slot.
         let mut starts = vec![0u32; bucket_count + 2];
-        for hash in vertices.clone().filter_map(|vertex| hash(point(vertex))) {
+        for &(hash, _) in hashed {
             starts[bucket_of(hash) + 2] += 1;
         }
         for bucket in 2..starts.len() {
             starts[bucket] += starts[bucket - 1];
         }
-        let mut entries = vec![0; starts[bucket_count + 1] as usize];
-        for vertex in vertices {
-            if let Some(hash) = hash(point(vertex)) {
-                let next = &mut starts[bucket_of(hash) + 1];
-                entries[*next as usize] = hash << 32 | vertex as u64;
-                *next += 1;
-            }
+        let mut entries = vec![0; hashed.len()];
+        for &(hash, vertex) in hashed {
+            let next = &mut starts[bucket_of(hash) + 1];
+            entries[*next as usize] = hash << 32 | u64::from(vertex);
+            *next += 1;
         }
         Self { starts, entries }
     }
@@ -89,7 +124,7 @@ impl Block {
 }
 
 /// The vertex in `table` that lies where `entry` does; if there is none, `entry` is added.
-fn find_or_insert(table: &mut [Entry], entry: Entry, point: impl Fn(usize) -> [f64; 3]) -> Option<u32> {
+fn find_or_insert(table: &mut [Entry], entry: Entry, point: &impl Fn(usize) -> [f64; 3]) -> Option<u32> {
     let position = |entry: Entry| point(entry as u32 as usize);
     let mut slot = (entry >> 32) as usize;
     loop {
@@ -107,7 +142,7 @@ fn find_or_insert(table: &mut [Entry], entry: Entry, point: impl Fn(usize) -> [f
 }
 
 /// `None` for a point that is not finite.
-#[inline]
+#[inline(always)]
 fn hash(point: [f64; 3]) -> Option<u64> {
     let mix = |state: u64, coordinate: &f64| {
         // Adding zero turns negative zero into zero.

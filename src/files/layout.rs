@@ -56,6 +56,12 @@ pub(super) trait Layout: Sync {
     /// Calls `visit` for each component in the piece, in the file's order.
     fn walk(&self, bytes: &[u8], mesh: &Mesh, piece: &Self::Piece, visit: impl FnMut(Component));
 
+    /// The fast way, if each vector in the piece is three little-endian floats in a row: calls `visit` with the kind,
+    /// index and offset of each, and returns true.
+    fn walk_packed(&self, _mesh: &Mesh, _piece: &Self::Piece, _visit: impl FnMut(Kind, usize, usize)) -> bool {
+        false
+    }
+
     /// The normal that each corner uses, or `u32::MAX`. `None` if a corner uses its vertex's.
     fn normal_of_corners(&self, _bytes: &[u8]) -> Option<Vec<u32>> {
         None

@@ -37,7 +37,10 @@ impl MeshFile {
             return Err(FileError::invalid(&self.path, cause));
         }
 
-        let mut bytes = source::load(path)?;
+        self.parse_mask(path, source::load(path)?)
+    }
+
+    pub(crate) fn parse_mask(&self, path: &Path, mut bytes: Vec<u8>) -> Result<Vec<f32>, FileError> {
         let invalid = |fault: Fault, bytes: &[u8]| FileError::invalid(path, fault.describe(bytes));
         if let Some(wide) = Wide::detect(&bytes) {
             bytes = wide.narrow(&bytes).map_err(|fault| invalid(fault, &bytes))?;
@@ -77,10 +80,12 @@ fn from_property(mut values: Vec<f32>, scalar: Scalar, name: &str) -> Result<Vec
     }
 }
 
-pub(super) fn parse_weights(bytes: &[u8]) -> Parsed<Vec<f32>> {
+fn parse_weights(bytes: &[u8]) -> Parsed<Vec<f32>> {
     parallel::concatenate(&text::pieces(bytes, text::body(bytes).start, |_| true), 0, |span, weights| {
         for token in Lines::new(bytes, span.clone()).flat_map(|line| Tokens::new(bytes, line)) {
-            let weight = text::number(bytes, token.clone())?;
+            // A spreadsheet may quote its one column, and end each row with a separator.
+            let ([b'"', unquoted @ .., b'"'] | [unquoted @ .., b',' | b';'] | unquoted) = &bytes[token.clone()];
+            let weight = text::parse_number(unquoted).ok_or_else(|| text::not_a_number(bytes, token.clone()))?;
             if !(0.0..=1.0).contains(&weight) {
                 let cause = format!("{} is not a mask weight from 0 to 1", quote(&bytes[token.clone()]));
                 return Err(Fault::in_text(token.start, cause));

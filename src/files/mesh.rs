@@ -46,6 +46,15 @@ impl Faces {
         self.count
     }
 
+    /// How many faces have the three corners that it takes to be part of a surface.
+    pub(super) fn proper_count(&self) -> usize {
+        if self.are_triangles() {
+            self.count
+        } else {
+            (0..self.count).filter(|&face| self.range(face).len() >= 3).count()
+        }
+    }
+
     pub(super) fn are_triangles(&self) -> bool {
         self.ends.is_empty()
     }
@@ -131,7 +140,7 @@ pub(super) fn check_vertex_count(count: usize) -> Parsed<()> {
 }
 
 /// A polygon's normal, as long as twice its area once lengths are multiplied by `scale`.
-#[inline]
+#[inline(always)]
 pub(super) fn area_normal(corners: &[u32], point: impl Fn(usize) -> Point, scale: f64) -> Vector3<f64> {
     let [first, second, rest @ ..] = corners else { return Vector3::zeros() };
     let origin = Vector3::from(point(*first as usize));

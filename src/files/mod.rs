@@ -280,6 +280,10 @@ fn parse_content(
     if wide.is_some() && matches!(&content, Content::Table(table) if table.encoding() != layout::Encoding::Text) {
         return Err(Fault::new(Place::WholeFile, "this binary file has been damaged by saving it as Unicode text"));
     }
+    let improper = mesh.faces.len() - mesh.faces.proper_count();
+    if improper > 0 {
+        warnings.push(format!("faces with fewer than 3 corners are not part of the mesh: there are {improper}"));
+    }
     Ok((format, content, mesh))
 }
 

@@ -26,8 +26,19 @@ impl Grid {
     pub(super) const SINGLE: Self = Self::Typed(Scalar::F32);
     pub(super) const EXACT: Self = Self::Typed(Scalar::F64);
 
+    /// The nearest value on the grid, unless it is the `old` one, which is kept whatever its digits.
     #[inline(always)]
-    pub(super) fn nearest(&self, value: f64) -> f64 {
+    fn fit(&self, old: f64, value: f64) -> f64 {
+        match self {
+            _ if value == old => old,
+            Self::Typed(Scalar::F32) => Scalar::F32.nearest(value),
+            Self::Typed(Scalar::F64) => value,
+            _ => self.nearest(value),
+        }
+    }
+
+    #[inline(never)]
+    fn nearest(&self, value: f64) -> f64 {
         match self {
             Self::Typed(scalar) => scalar.nearest(value),
             Self::Decimal(style) => style.nearest(value),
@@ -56,6 +67,7 @@ pub(super) struct Motion<'a> {
     /// In edges, over the vertices that moved.
     largest_squared: f64,
     root_mean_square: f64,
+    settled: Vec<Point>,
 }
 
 impl<'a> Motion<'a> {
@@ -70,6 +82,7 @@ impl<'a> Motion<'a> {
             magnitude,
             largest_squared: 0.0,
             root_mean_square: 0.0,
+            settled: Vec::new(),
         };
         let join = |a: (usize, f64, f64), b: (usize, f64, f64)| (a.0 + b.0, a.1 + b.1, a.2.max(b.2));
         let tally = |(old, new): (&[Point], &[Point])| {
@@ -86,9 +99,10 @@ impl<'a> Motion<'a> {
         motion
     }
 
-    #[inline]
+    #[inline(always)]
     fn squared_distance(&self, a: &Point, b: &Point) -> f64 {
-        ((Vector3::from(*a) - Vector3::from(*b)) * self.scale).norm_squared()
+        let [x, y, z] = [(a[0] - b[0]) * self.scale, (a[1] - b[1]) * self.scale, (a[2] - b[2]) * self.scale];
+        x * x + y * y + z * z
     }
 
     #[inline]
@@ -111,10 +125,18 @@ impl<'a> Motion<'a> {
         overrides
     }
 
+    /// Works out all of [`settled`](Self::settled) once, which pays if it is slow and each is needed many times.
+    pub(super) fn settle_all(&mut self) {
+        self.settled = (0..self.old.len()).into_par_iter().map(|vertex| self.settled(vertex)).collect();
+    }
+
     /// The position to store. Rounding never takes a vertex farther than the largest displacement asked for, so a
     /// limit that the positions respect holds in the file too.
     #[inline(always)]
     pub(super) fn settled(&self, vertex: usize) -> Point {
+        if let Some(&settled) = self.settled.get(vertex) {
+            return settled;
+        }
         let (old, new) = (&self.old[vertex], &self.new[vertex]);
         let rounded = self.round(old, new);
         if self.squared_distance(old, &rounded) > self.largest_squared { self.pull_back(old, new) } else { rounded }
@@ -122,8 +144,7 @@ impl<'a> Motion<'a> {
 
     #[inline(always)]
     fn round(&self, old: &Point, new: &Point) -> Point {
-        let along = |axis: usize| if new[axis] == old[axis] { old[axis] } else { self.grids[axis].nearest(new[axis]) };
-        [along(0), along(1), along(2)]
+        [self.grids[0].fit(old[0], new[0]), self.grids[1].fit(old[1], new[1]), self.grids[2].fit(old[2], new[2])]
     }
 
     #[cold]

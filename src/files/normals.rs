@@ -1,11 +1,14 @@
 //! Recomputes stored normals. Each keeps the side that it pointed to and the faces that shared it.
 
+use std::convert::Infallible;
+use std::ops::Range;
+
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::mesh::{Faces, area_normal, sample};
+use super::mesh::{Faces, Point, area_normal, sample};
 use super::motion::Motion;
-use super::parallel;
+use super::parallel::{self, PIECE_ITEMS};
 use crate::weld::{weld, weld_by};
 
 /// What the functions here leave in place of a normal that need not change.
@@ -30,7 +33,8 @@ impl<'a, F: Fn(usize) -> Vector3<f64>> Sides<'a, F> {
     /// `stored_at` gives a face's stored normal, or the sum of its corners'.
     fn new(faces: &'a Faces, motion: &'a Motion<'a>, stored_at: F) -> Self {
         let mut sides = Self { faces, motion, stored_at, are_meaningful: false, usual_sign: 1.0 };
-        let cosines = sample(faces.len(), 1024).map(|face| sides.cosine(face, &sides.wound_normal(face)));
+        let wound = |face| area_normal(faces.get(face), |vertex| motion.new[vertex], motion.scale);
+        let cosines = sample(faces.len(), 1024).map(|face| sides.cosine(face, &wound(face)));
         let cosines: Vec<f64> = cosines.filter(|cosine| cosine.is_finite()).collect();
         if cosines.iter().map(|cosine| cosine.abs()).sum::<f64>() > MEANINGFUL_COSINE * cosines.len() as f64 {
             sides.are_meaningful = true;
@@ -39,10 +43,7 @@ impl<'a, F: Fn(usize) -> Vector3<f64>> Sides<'a, F> {
         sides
     }
 
-    fn wound_normal(&self, face: usize) -> Vector3<f64> {
-        area_normal(self.faces.get(face), |vertex| self.motion.settled(vertex), self.motion.scale)
-    }
-
+    #[inline(always)]
     fn cosine(&self, face: usize, new: &Vector3<f64>) -> f64 {
         let stored = (self.stored_at)(face);
         let cosine =
@@ -54,8 +55,9 @@ impl<'a, F: Fn(usize) -> Vector3<f64>> Sides<'a, F> {
     }
 
     /// The face's new normal on the stored side, weighted by area.
-    fn normal(&self, face: usize) -> Vector3<f64> {
-        let normal = self.wound_normal(face);
+    #[inline(always)]
+    fn normal(&self, face: usize, point: impl Fn(usize) -> Point) -> Vector3<f64> {
+        let normal = area_normal(self.faces.get(face), point, self.motion.scale);
         let cosine = if self.are_meaningful { self.cosine(face, &normal) } else { 0.0 };
         normal * if cosine.abs() > TELLING_COSINE { cosine.signum() } else { self.usual_sign }
     }
@@ -65,8 +67,9 @@ fn has_moved(corners: &[u32], motion: &Motion) -> bool {
     corners.iter().any(|&vertex| motion.has_moved(vertex as usize))
 }
 
+#[inline(always)]
 fn widen(vector: [f32; 3]) -> Vector3<f64> {
-    vector.map(f64::from).into()
+    Vector3::new(vector[0].into(), vector[1].into(), vector[2].into())
 }
 
 fn finish(sum: Vector3<f64>, stored: [f32; 3], keep_length: bool) -> [f32; 3] {
@@ -78,7 +81,11 @@ fn finish(sum: Vector3<f64>, stored: [f32; 3], keep_length: bool) -> [f32; 3] {
 pub(super) fn renew_per_face(normals: &mut Vec<[f32; 3]>, faces: &Faces, motion: &Motion, keep_length: bool) {
     let sides = Sides::new(faces, motion, |face| widen(*normals.get(face).unwrap_or(&UNCHANGED)));
     let renew = |(face, &stored): (usize, &[f32; 3])| {
-        if has_moved(faces.get(face), motion) { finish(sides.normal(face), stored, keep_length) } else { UNCHANGED }
+        if has_moved(faces.get(face), motion) {
+            finish(sides.normal(face, |vertex| motion.settled(vertex)), stored, keep_length)
+        } else {
+            UNCHANGED
+        }
     };
     let mut renewed = parallel::with_capacity(normals.len());
     normals.par_iter().enumerate().map(renew).collect_into_vec(&mut renewed);
@@ -100,28 +107,25 @@ pub(super) fn renew_shared(
     let slots_of = |face| slots[faces.range(face)].iter().filter(|&&slot| slot != NONE).map(|&slot| slot as usize);
     let sides = Sides::new(faces, motion, |face| slots_of(face).map(|slot| widen(normals[slot])).sum());
 
-    // Each thread owns a range of the sums and passes over all faces, so every sum is added in the same order.
-    let mut sums = vec![([0f32; 3], false); normals.len()];
-    let part_len = normals.len().div_ceil(rayon::current_num_threads()).max(1);
-    sums.par_chunks_mut(part_len).enumerate().for_each(|(part, sums)| {
-        for face in 0..faces.len() {
-            let mut contribution = None;
-            for slot in slots_of(face) {
-                let Some((sum, moved)) = sums.get_mut((groups[slot] as usize).wrapping_sub(part * part_len)) else {
-                    continue;
-                };
-                let (normal, face_moved) = *contribution
-                    .get_or_insert_with(|| (sides.normal(face).map(|x| x as f32), has_moved(faces.get(face), motion)));
-                if normal.iter().all(|x| x.is_finite()) {
-                    *sum = (Vector3::from(*sum) + normal).into();
-                    *moved |= face_moved;
-                }
+    // Faces are measured in parallel but added up in order, so the sums do not depend on the number of threads.
+    let measure = |run: &Range<usize>, measured: &mut Vec<(Vector3<f32>, bool)>| {
+        let normal = |face| sides.normal(face, |vertex| motion.new[vertex]).map(|x| x as f32);
+        measured.extend(run.clone().map(|face| (normal(face), has_moved(faces.get(face), motion))));
+        Ok::<(), Infallible>(())
+    };
+    let mut sums = vec![(Vector3::<f32>::zeros(), false); normals.len()];
+    let Ok(()) = parallel::in_order(&parallel::runs(faces.len(), PIECE_ITEMS), measure, |run, measured| {
+        for (face, (normal, moved)) in run.clone().zip(measured.drain(..)) {
+            for slot in slots_of(face).filter(|_| normal.sum().is_finite()) {
+                let sum = &mut sums[groups[slot] as usize];
+                *sum = (sum.0 + normal, sum.1 | moved);
             }
         }
+        Ok(())
     });
     normals.par_iter_mut().zip(&groups).for_each(|(normal, &group)| {
         let (sum, moved) = sums[group as usize];
-        *normal = if moved { finish(widen(sum), *normal, keep_length) } else { UNCHANGED };
+        *normal = if moved { finish(sum.cast(), *normal, keep_length) } else { UNCHANGED };
     });
 }
 

@@ -7,6 +7,7 @@ use super::mesh::Mesh;
 use super::motion::{Grid, Motion, changed};
 use super::scalar::Scalar;
 use super::source::Wide;
+use super::text::Span;
 use super::{normals, parallel, style};
 
 /// The new vectors of one kind of normal, and how to store them.
@@ -34,6 +35,9 @@ pub(super) fn rewrite<L: Layout>(
     let mut warnings = Vec::new();
     motion.grids = layout.grids(bytes, mesh, Kind::Position);
     warnings.extend(fit_precision(&mut motion));
+    if layout.encoding() == Encoding::Text && layout.vectors(Kind::FaceNormal).is_some() {
+        motion.settle_all();
+    }
     let normals = [Kind::Normal, Kind::FaceNormal].map(|kind| {
         let (_, scalars) = layout.vectors(kind)?;
         if scalars.iter().any(|scalar| scalar.is_unsigned()) {
@@ -52,51 +56,13 @@ pub(super) fn rewrite<L: Layout>(
         Some(Normals { vectors, grids: layout.grids(bytes, mesh, kind) })
     });
 
+    let editor = Editor { bytes, mesh, motion, normals };
     let edit = |piece: &&L::Piece, edited: &mut Vec<u8>| {
-        let span = L::span(piece);
-        let mut copied_to = span.start;
-        let encoding = layout.encoding();
         edited.clear();
-        if encoding != Encoding::Text {
-            edited.extend_from_slice(&bytes[span.clone()]);
-            copied_to = span.end;
+        match layout.encoding() {
+            Encoding::Text => editor.edit_text(layout, piece, edited),
+            Encoding::Binary { big_endian } => editor.edit_binary(layout, piece, big_endian, edited),
         }
-        let mut settled = (usize::MAX, [0.0; 3]);
-        layout.walk(
-            bytes,
-            mesh,
-            piece,
-            #[inline(always)]
-            |Component { kind, index, axis, span: field }| {
-                let (value, grid) = if kind == Kind::Position {
-                    if settled.0 != index {
-                        settled = (index, motion.settled(index));
-                    }
-                    if !changed(motion.old[index][axis], settled.1[axis]) {
-                        return;
-                    }
-                    (settled.1[axis], &motion.grids[axis])
-                } else {
-                    let Some(normals) = &normals[usize::from(kind == Kind::FaceNormal)] else { return };
-                    let (value, grid) = (f64::from(normals.vectors[index][axis]), &normals.grids[axis]);
-                    if value.is_nan() {
-                        return;
-                    }
-                    (if let Grid::Typed(scalar) = grid { scalar.nearest(value) } else { value }, grid)
-                };
-                if let (Encoding::Binary { big_endian }, Grid::Typed(scalar)) = (encoding, grid) {
-                    scalar.write(value, &mut edited[field.start - span.start..], big_endian);
-                } else {
-                    edited.extend_from_slice(&bytes[copied_to..field.start]);
-                    copied_to = field.end;
-                    match grid {
-                        Grid::Decimal(style) => style.write(value, edited),
-                        Grid::Typed(_) => style::write_integer(value as i128, edited),
-                    }
-                }
-            },
-        );
-        edited.extend_from_slice(&bytes[copied_to..span.end]);
         Ok(())
     };
     let mut written_to = 0;
@@ -106,6 +72,86 @@ pub(super) fn rewrite<L: Layout>(
         write(edited)
     })?;
     write(&bytes[written_to..]).map(|()| warnings)
+}
+
+/// Makes the new version of a piece.
+struct Editor<'a> {
+    bytes: &'a [u8],
+    mesh: &'a Mesh,
+    motion: Motion<'a>,
+    /// Those of corners, then those of faces.
+    normals: [Option<Normals>; 2],
+}
+
+impl Editor<'_> {
+    /// The new value of each component that changes.
+    #[inline(always)]
+    fn vector(&self, kind: Kind, index: usize) -> [Option<f64>; 3] {
+        if kind == Kind::Position {
+            let (old, new) = (&self.motion.old[index], self.motion.settled(index));
+            let along = |axis: usize| changed(old[axis], new[axis]).then_some(new[axis]);
+            return [along(0), along(1), along(2)];
+        }
+        match self.normals[usize::from(kind == Kind::FaceNormal)].as_ref().map(|normals| normals.vectors[index]) {
+            Some([x, y, z]) if !x.is_nan() => [Some(x.into()), Some(y.into()), Some(z.into())],
+            _ => [None; 3],
+        }
+    }
+
+    /// Calls `replace` with the place, the new value and the grid of each component that changes.
+    fn walk_changes<L: Layout>(&self, layout: &L, piece: &L::Piece, mut replace: impl FnMut(Span, f64, &Grid)) {
+        let mut current = (None, [None; 3]);
+        layout.walk(self.bytes, self.mesh, piece, |Component { kind, index, axis, span }| {
+            if current.0 != Some((kind, index)) {
+                current = (Some((kind, index)), self.vector(kind, index));
+            }
+            let grids = match &self.normals[usize::from(kind == Kind::FaceNormal)] {
+                Some(normals) if kind != Kind::Position => &normals.grids,
+                _ => &self.motion.grids,
+            };
+            if let Some(value) = current.1[axis] {
+                replace(span, value, &grids[axis]);
+            }
+        });
+    }
+
+    fn edit_text<L: Layout>(&self, layout: &L, piece: &L::Piece, edited: &mut Vec<u8>) {
+        let mut rest = L::span(piece);
+        self.walk_changes(layout, piece, |field, value, grid| {
+            edited.extend_from_slice(&self.bytes[rest.start..field.start]);
+            rest.start = field.end;
+            match grid {
+                Grid::Decimal(style) => style.write(value, edited),
+                Grid::Typed(scalar) => style::write_integer(scalar.nearest(value) as i128, edited),
+            }
+        });
+        edited.extend_from_slice(&self.bytes[rest]);
+    }
+
+    fn edit_binary<L: Layout>(&self, layout: &L, piece: &L::Piece, big_endian: bool, edited: &mut Vec<u8>) {
+        let start = L::span(piece).start;
+        edited.extend_from_slice(&self.bytes[L::span(piece)]);
+        let was_packed = layout.walk_packed(
+            self.mesh,
+            piece,
+            #[inline(always)]
+            |kind, index, at| {
+                let (fields, vector) = (&mut edited[at - start..][..12], self.vector(kind, index));
+                for axis in 0..3 {
+                    if let Some(value) = vector[axis] {
+                        Scalar::F32.write(value, &mut fields[4 * axis..], false);
+                    }
+                }
+            },
+        );
+        if !was_packed {
+            self.walk_changes(layout, piece, |field, value, grid| {
+                if let Grid::Typed(scalar) = grid {
+                    scalar.write(scalar.nearest(value), &mut edited[field.start - start..], big_endian);
+                }
+            });
+        }
+    }
 }
 
 /// Gives text more digits where rounding would undo the change. A type has to stay, so that only gets a warning.

@@ -109,9 +109,60 @@ const POWERS: [f64; 23] = [
     1e21, 1e22,
 ];
 
+/// The powers of five that 64 bits hold.
+const FIVES: [u64; 28] = {
+    let (mut powers, mut exponent) = ([1; 28], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 5 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+
 /// The place of the first digit: 0 for 1 to 9.99.
+#[inline]
 fn order(magnitude: f64) -> i32 {
-    (magnitude.log10().floor() as i32).clamp(-UNLIMITED, UNLIMITED)
+    // The binary exponent times log10(2) is right or one short.
+    let above = ((((magnitude.to_bits() >> 52) as i32 - 1023) * 1233) >> 12) + 1;
+    match POWERS.get(above.unsigned_abs() as usize) {
+        Some(power) if above < 0 => above - i32::from(magnitude * power < 1.0),
+        Some(&power) => above - i32::from(magnitude < power),
+        None => (magnitude.log10().floor() as i32).clamp(-UNLIMITED, UNLIMITED),
+    }
+}
+
+/// A finite, non-negative value as `mantissa` / 10^`places`, with the `places` asked for or 19 digits.
+#[inline]
+fn decimal(magnitude: f64, places: i32) -> (u64, i32) {
+    if let Some(power) = POWERS.get(places.unsigned_abs() as usize) {
+        let scaled = if places < 0 { magnitude / power } else { magnitude * power };
+        if scaled < 1e13 {
+            return ((scaled + 0.5) as i64 as u64, places);
+        }
+    }
+    let places = places.min(18 - order(magnitude));
+    // Exactly, as significand · 5^places / 2^shift.
+    let bits = magnitude.to_bits();
+    let shift = 1075 - (bits >> 52) as i32 - places;
+    if (0..FIVES.len() as i32).contains(&places) && (1..128).contains(&shift) {
+        let product = u128::from(bits & ((1 << 52) - 1) | 1 << 52) * u128::from(FIVES[places as usize]);
+        return (((product >> (shift - 1)).div_ceil(2)) as u64, places);
+    }
+    extreme_decimal(magnitude, order(magnitude) + 1 + places)
+}
+
+#[cold]
+fn extreme_decimal(magnitude: f64, digits: i32) -> (u64, i32) {
+    if magnitude == 0.0 || digits < 1 {
+        return (0, 0);
+    }
+    let mut buffer = [0; 32];
+    write!(&mut buffer[..], "{magnitude:.*e}", digits as usize - 1).expect("19 digits and an exponent fit");
+    let text = std::str::from_utf8(&buffer).expect("a number is ASCII").trim_end_matches('\0');
+    let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
+    let exponent: i32 = exponent.parse().expect("the exponent is an integer");
+    let digits = mantissa.bytes().filter(u8::is_ascii_digit);
+    digits.fold((0, -1 - exponent), |(value, places), digit| (10 * value + u64::from(digit - b'0'), places + 1))
 }
 
 impl Style {
@@ -135,63 +186,31 @@ impl Style {
         self.digits = self.digits.max((places + 1 + order(magnitude)).min(17));
     }
 
-    /// A finite, non-negative value as `mantissa` / 10^`places`.
-    #[inline]
-    fn decimal(&self, magnitude: f64) -> (u64, i32) {
-        let places = self.places(magnitude);
-        if let Some(power) = POWERS.get(places.unsigned_abs() as usize) {
-            let scaled = if places < 0 { magnitude / power } else { magnitude * power };
-            if scaled < 1e15 {
-                return ((scaled + 0.5) as u64, places);
-            }
-        }
-        self.long_decimal(magnitude, places)
-    }
-
-    fn long_decimal(&self, magnitude: f64, places: i32) -> (u64, i32) {
-        let digits = (order(magnitude) + 1 + places).min(19);
-        if magnitude == 0.0 || digits < 1 {
-            return (0, 0);
-        }
-        let mut buffer = [0; 32];
-        let mut rest = &mut buffer[..];
-        let written = if self.notation == Notation::General && digits >= 16 {
-            write!(rest, "{magnitude:e}")
-        } else {
-            write!(rest, "{magnitude:.*e}", digits as usize - 1)
-        };
-        written.expect("19 digits and an exponent fit");
-        let text = std::str::from_utf8(&buffer).expect("a number is ASCII").trim_end_matches('\0');
-        let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
-        let exponent: i32 = exponent.parse().expect("the exponent is an integer");
-        let digits = mantissa.bytes().filter(u8::is_ascii_digit);
-        digits.fold((0, -1 - exponent), |(value, places), digit| (10 * value + u64::from(digit - b'0'), places + 1))
-    }
-
     /// What a reader gets once `value` has been written.
-    #[inline]
     pub(super) fn nearest(&self, value: f64) -> f64 {
-        if !value.is_finite() || self.digits > 16 && self.decimals == UNLIMITED {
+        if !value.is_finite() {
             return value;
         }
-        let (mantissa, places) = self.decimal(value.abs());
+        let (mantissa, places) = decimal(value.abs(), self.places(value.abs()));
         let magnitude = match POWERS.get(places.unsigned_abs() as usize) {
+            // Seventeen digits tell any two doubles apart.
+            _ if mantissa >= 10u64.pow(16) => value,
             Some(power) if mantissa < 1 << 53 && places < 0 => mantissa as f64 * power,
             Some(power) if mantissa < 1 << 53 => mantissa as f64 / power,
             _ => {
                 let mut buffer = [0; 32];
-                write!(&mut buffer[..], "{mantissa}e{}", -places).expect("19 digits and an exponent fit");
+                write!(&mut buffer[..], "{mantissa}e{}", -places).expect("16 digits and an exponent fit");
                 fast_float2::parse_partial(buffer).map_or(value, |(parsed, _)| parsed)
             }
         };
-        magnitude.copysign(value)
+        if magnitude.is_finite() { magnitude.copysign(value) } else { value }
     }
 
     pub(super) fn write(&self, value: f64, out: &mut Vec<u8>) {
         if !value.is_finite() {
             return write_shortest(value, out);
         }
-        let (mut mantissa, mut places) = self.decimal(value.abs());
+        let (mut mantissa, mut places) = decimal(value.abs(), self.places(value.abs()));
         if mantissa == 0 {
             places = 0;
         }
@@ -254,4 +273,36 @@ pub(super) fn write_shortest(value: impl zmij::Float, out: &mut Vec<u8>) {
 
 pub(super) fn write_integer(value: impl itoa::Integer, out: &mut Vec<u8>) {
     out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn numbers_are_rounded_as_the_standard_library_does() {
+        let mut rng = ChaCha8Rng::seed_from_u64(3);
+        for _ in 0..50_000 {
+            let reach = if rng.random() { 8 } else { 290 };
+            let value = rng.random_range(-1.0..1.0) * 10f64.powi(rng.random_range(-reach..reach));
+            let decimals = rng.random_range(2..22);
+            let (fixed, scientific) = (format!("{value:.decimals$}"), format!("{value:.decimals$e}"));
+            for (model, expected) in
+                [(format!("{:.decimals$}", 1.5), fixed), (format!("{:.decimals$e}", 1.5), scientific)]
+            {
+                let mut survey = Survey::default();
+                survey.add(model.as_bytes());
+                let (style, mut written) = (survey.style(), Vec::new());
+                let nearest = style.nearest(value);
+                style.write(nearest, &mut written);
+                assert_eq!(fast_float2::parse::<f64, _>(&written).unwrap(), nearest, "{expected}");
+                // A value within rounding error of a tie may go either way.
+                let best = (expected.parse::<f64>().unwrap() - value).abs();
+                assert!((nearest - value).abs() <= 1.01 * best, "{nearest} for {expected}");
+            }
+        }
+    }
 }

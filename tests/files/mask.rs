@@ -32,8 +32,12 @@ fn from_a_property() {
 #[test]
 fn from_a_text_file() {
     let mesh = with_property("float other", ["0"; 3]);
-    for bytes in [b"0\n.5\n1\n".to_vec(), b"0 5E-1\t1".to_vec(), utf16("\u{feff}# weights\r\n0\r\n\r\n0.5\r\n1", false)]
-    {
+    for bytes in [
+        b"0\n.5\n1\n".to_vec(),
+        b"0 5E-1\t1".to_vec(),
+        b"0,\n\"0.5\"\n1;\n".to_vec(),
+        utf16("\u{feff}# weights\r\n0\r\n\r\n0.5\r\n1", false),
+    ] {
         assert_eq!(from_file(&mesh, bytes).unwrap(), [0.0, 0.5, 1.0]);
     }
     for (text, complaint) in [

@@ -126,7 +126,7 @@ pub(super) fn write(
     out: &mut (impl Write + Send),
 ) -> io::Result<Vec<String>> {
     let mut job = Job { mesh, motion, attributes, out, warnings: Vec::new() };
-    if proper_face_count(mesh) < mesh.faces.len() {
+    if mesh.faces.proper_count() < mesh.faces.len() {
         job.attributes.others.push("faces with fewer than 3 corners".into());
     }
     match format {
@@ -159,10 +159,6 @@ pub(super) fn write(
         warnings.push(format!("dropped in the conversion to {format}: {}", dropped.join(", ")));
     }
     Ok(warnings)
-}
-
-fn proper_face_count(mesh: &Mesh) -> usize {
-    (0..mesh.faces.len()).filter(|&face| mesh.faces.range(face).len() >= 3).count()
 }
 
 /// Writes what `encode` appends for each of `count` items, in order.

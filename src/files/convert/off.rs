@@ -4,8 +4,7 @@ use std::io::{self, Write};
 use std::mem::take;
 
 use super::{
-    Color, Job, color_bytes, proper_face_count, stream, stream_faces, take_comment_lines, take_per_vertex,
-    write_floats, write_point,
+    Color, Job, color_bytes, stream, stream_faces, take_comment_lines, take_per_vertex, write_floats, write_point,
 };
 use crate::files::style::write_integer;
 
@@ -16,7 +15,7 @@ pub(super) fn write(job: &mut Job<impl Write + Send>) -> io::Result<()> {
 
     let prefixes = [(uvs.len(), "ST"), (vertex_colors.len(), "C"), (normals.len(), "N")];
     let prefix: String = prefixes.iter().filter(|(len, _)| *len > 0).map(|(_, prefix)| *prefix).collect();
-    out.write_all(format!("{prefix}OFF\n{} {} 0\n", mesh.points.len(), proper_face_count(mesh)).as_bytes())?;
+    out.write_all(format!("{prefix}OFF\n{} {} 0\n", mesh.points.len(), mesh.faces.proper_count()).as_bytes())?;
     stream(out, mesh.points.len(), |vertex, out| {
         write_point(motion, vertex, out);
         write_floats(normals.get(vertex).map_or(&[], |normal| normal), out);

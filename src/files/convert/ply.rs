@@ -7,7 +7,7 @@ use ply_rs_bw::ply::{Addable, DefaultElement, ElementDef, Encoding, Header, Prop
 use ply_rs_bw::writer::Writer;
 use rayon::prelude::*;
 
-use super::{Color, Job, color_bytes, has_alpha, proper_face_count, stream, stream_faces, take_per_vertex};
+use super::{Color, Job, color_bytes, has_alpha, stream, stream_faces, take_per_vertex};
 use crate::files::motion::{Grid, changed};
 use crate::files::scalar::Scalar;
 
@@ -33,7 +33,7 @@ pub(super) fn write(job: &mut Job<impl Write + Send>) -> io::Result<()> {
     declare(&mut vertex, if normals.is_empty() { &[] } else { &["nx", "ny", "nz"] }, ScalarType::Float);
     declare(&mut vertex, if uvs.is_empty() { &[] } else { &["s", "t"] }, ScalarType::Float);
     declare(&mut vertex, vertex_channels, ScalarType::UChar);
-    let mut face = ElementDef { count: proper_face_count(mesh), ..ElementDef::new("face".into()) };
+    let mut face = ElementDef { count: mesh.faces.proper_count(), ..ElementDef::new("face".into()) };
     let index = if mesh.points.len() <= i32::MAX as usize { ScalarType::Int } else { ScalarType::UInt };
     face.properties.add(PropertyDef::new("vertex_indices".into(), list(index)));
     if corner_uvs.is_some() {

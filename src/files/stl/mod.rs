@@ -83,7 +83,8 @@ pub(super) fn read_binary(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(S
     }
     let corner = |corner: usize| {
         let xyz = &facets[corner / 3][12 + 12 * (corner % 3)..];
-        [0, 4, 8].map(|at| Scalar::F32.read(&xyz[at..], false))
+        let read = |at: usize| Scalar::F32.read(&xyz[at..], false);
+        [read(0), read(4), read(8)]
     };
     let (points, corners) = share_corners(3 * facet_count, corner)?;
     let piece = |facets: Span| Piece {
@@ -96,9 +97,9 @@ pub(super) fn read_binary(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(S
 }
 
 /// The distinct positions in the order of their first use, and each corner's index among them.
-fn share_corners(count: usize, corner: impl Fn(usize) -> Point + Sync) -> Parsed<(Vec<Point>, Vec<u32>)> {
+fn share_corners(count: usize, corner: impl Fn(usize) -> Point + Sync + Copy) -> Parsed<(Vec<Point>, Vec<u32>)> {
     check_vertex_count(count)?;
-    let mut indices = weld_by(count, &corner);
+    let mut indices = weld_by(count, corner);
     let mut firsts: Vec<u32> = Vec::new();
     for at in 0..count {
         let first = indices[at];
@@ -172,15 +173,21 @@ impl Layout for Stl {
         if self.is_text {
             return text::walk_components(bytes, mesh, piece, visit);
         }
-        for (facet, start) in (piece.first_facet..).zip(piece.span.clone().step_by(FACET_LEN)) {
-            let corners = mesh.faces.get(facet).iter().map(|&vertex| (Kind::Position, vertex as usize));
-            for (vector, (kind, index)) in [(Kind::FaceNormal, facet)].into_iter().chain(corners).enumerate() {
-                for axis in 0..3 {
-                    let at = start + 12 * vector + 4 * axis;
-                    visit(Component { kind, index, axis, span: at..at + 4 });
+        self.walk_packed(mesh, piece, |kind, index, at| {
+            (0..3).for_each(|axis| visit(Component { kind, index, axis, span: at + 4 * axis..at + 4 * axis + 4 }));
+        });
+    }
+
+    fn walk_packed(&self, mesh: &Mesh, piece: &Piece, mut visit: impl FnMut(Kind, usize, usize)) -> bool {
+        if !self.is_text {
+            for (facet, start) in (piece.first_facet..).zip(piece.span.clone().step_by(FACET_LEN)) {
+                visit(Kind::FaceNormal, facet, start);
+                for (corner, &vertex) in mesh.faces.get(facet).iter().enumerate() {
+                    visit(Kind::Position, vertex as usize, start + 12 + 12 * corner);
                 }
             }
         }
+        !self.is_text
     }
 
     fn attributes(&self, bytes: &[u8], _: &Mesh) -> Attributes {

@@ -150,11 +150,16 @@ fn walk_facet(bytes: &[u8], tokens: &mut Tokens, visit: &mut impl FnMut(Event) -
         tokens.next().ok_or_else(|| Fault::in_text(end, cause))
     };
     let triple = |tokens: &mut Tokens| Ok([next(tokens)?, next(tokens)?, next(tokens)?]);
+    let mut corners = 0;
     loop {
         let token = next(tokens)?;
         if is(bytes, &token, "vertex") {
+            corners += 1;
             visit(Event::Vertex(triple(tokens)?))?;
         } else if is(bytes, &token, "endfacet") {
+            if corners < 3 {
+                return Err(Fault::in_text(token.start, "this facet has fewer than 3 vertices"));
+            }
             return visit(Event::EndOfFacet);
         } else if is(bytes, &token, "normal") {
             if !tokens.clone().next().is_some_and(|word| is(bytes, &word, "outer")) {

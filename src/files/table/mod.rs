@@ -143,16 +143,6 @@ impl Layout for Table {
 
     fn walk(&self, bytes: &[u8], _: &Mesh, piece: &Piece, mut visit: impl FnMut(Component)) {
         let element = &self.elements[piece.element];
-        if let Some(offsets) = &element.offsets {
-            let fields = element.properties.iter().zip(offsets.windows(2));
-            let fields: Vec<_> = fields.filter_map(|(p, ends)| Some((p.role?, ends[0], ends[1]))).collect();
-            for (index, at) in piece.records.clone().zip(piece.span.clone().step_by(offsets[offsets.len() - 1])) {
-                for &((kind, axis), start, end) in &fields {
-                    visit(Component { kind, index, axis, span: at + start..at + end });
-                }
-            }
-            return;
-        }
         let walked = self.walk_fields(bytes, piece, |index, property, field| {
             if let (Some((kind, axis)), Field::Value(span)) = (element.properties[property].role, field) {
                 visit(Component { kind, index, axis, span });
@@ -160,6 +150,33 @@ impl Layout for Table {
             Ok(())
         });
         walked.expect("the piece has been read before");
+    }
+
+    fn walk_packed(&self, _: &Mesh, piece: &Piece, mut visit: impl FnMut(Kind, usize, usize)) -> bool {
+        let element = &self.elements[piece.element];
+        let (Some(offsets), Encoding::Binary { big_endian: false }) = (&element.offsets, self.encoding) else {
+            return false;
+        };
+        let mut vectors = Vec::new();
+        for (first, property) in element.properties.iter().enumerate() {
+            let Some((kind, 0)) = property.role else { continue };
+            let is_packed = |axis: usize| {
+                element
+                    .properties
+                    .get(first + axis)
+                    .is_some_and(|p| p.role == Some((kind, axis)) && p.scalar == Scalar::F32)
+            };
+            if !(0..3).all(is_packed) {
+                return false;
+            }
+            vectors.push((kind, offsets[first]));
+        }
+        for (kind, offset) in vectors {
+            for (index, at) in piece.records.clone().zip(piece.span.clone().step_by(offsets[offsets.len() - 1])) {
+                visit(kind, index, at + offset);
+            }
+        }
+        true
     }
 
     fn attributes(&self, bytes: &[u8], mesh: &Mesh) -> Attributes {
