@@ -188,6 +188,7 @@ fn wrong_usage_gets_one_line_and_status_2() {
     for (line, words) in [
         ("denoise noisy.ply", "--output"),
         ("denoise noisy.ply -o out.ply --strength -1", "--strength must be"),
+        ("denoise noisy.ply -o out.ply --alpha -inf", "--alpha must be"),
         ("denoise noisy.ply -o out.ply --sigma-e nan", "--sigma-e must be"),
         ("denoise noisy.ply -o out.ply --iterations -3", "--iterations"),
         ("denoise noisy.ply -o out.ply --memory lots", "512M"),

@@ -1,7 +1,9 @@
 //! The error measures against figures worked out by hand, and the statistics of generated noise.
 #![cfg(feature = "evaluate")]
 
-use planish::evaluate::{Direction, EvaluateError, Mesh, Noise, add_noise, compare, compare_normals};
+use planish::Error;
+use planish::evaluate::EvaluateError::{self, Invalid};
+use planish::evaluate::{Direction, Mesh, Noise, add_noise, compare, compare_normals};
 
 /// A flat square of `side` × `side` unit cells in the plane z = 0.
 fn plane(side: u32) -> (Vec<f64>, Vec<u32>) {
@@ -68,15 +70,28 @@ fn a_non_finite_vertex_costs_its_faces_a_right_angle_and_nothing_more() {
 }
 
 #[test]
+fn a_truth_of_few_usable_or_many_equal_faces_is_searched() {
+    let positions = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, f64::NAN, 0.0, 0.0, 1e300, 0.0, 0.0];
+    for copies in [1, 2, 3, 5000] {
+        let triangles = [[0, 1, 3].as_slice(), &[0, 4, 2], &[0, 1, 2].repeat(copies)].concat();
+        let both = mesh(&positions, &triangles);
+        assert_eq!(compare(both, both).unwrap().vertex_error, 0.0);
+    }
+}
+
+#[test]
 fn bad_input_is_named() {
     let (positions, triangles) = plane(2);
     let whole = mesh(&positions, &triangles);
-    assert!(matches!(Mesh::new(&positions[1..], &triangles), Err(EvaluateError::NotTriples { .. })));
-    assert!(matches!(Mesh::new(&positions, &[0, 1, 9]), Err(EvaluateError::IndexOutOfRange { index: 9, .. })));
+    assert!(matches!(Mesh::new(&positions[1..], &triangles), Err(Invalid(Error::NotTriples { .. }))));
+    assert!(matches!(Mesh::new(&positions, &[0, 1, 9]), Err(Invalid(Error::IndexOutOfRange { index: 9, .. }))));
     assert!(matches!(Mesh::new(&positions, &[0, 1, 2]), Err(EvaluateError::NoSurface)));
     assert_eq!(compare(mesh(&positions, &triangles[3..]), whole), Err(EvaluateError::FaceCounts { mesh: 7, truth: 8 }));
     for sigma in [-1.0, f64::NAN, f64::INFINITY] {
-        assert!(matches!(add_noise(whole, &Noise::new(sigma)), Err(EvaluateError::Parameter { name: "sigma", .. })));
+        assert!(matches!(
+            add_noise(whole, &Noise::new(sigma)),
+            Err(Invalid(Error::InvalidOption { name: "sigma", .. }))
+        ));
     }
 }
 

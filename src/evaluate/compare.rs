@@ -5,8 +5,9 @@ use parry3d_f64::query::PointQuery;
 use parry3d_f64::shape::Triangle;
 use rayon::prelude::*;
 
-use super::mesh::{is_finite, triples};
+use super::mesh::is_finite;
 use super::{EvaluateError, Mesh};
+use crate::coordinate::triples;
 
 /// How far a mesh is from its ground truth.
 #[derive(Debug, Clone, PartialEq)]
@@ -70,16 +71,20 @@ fn vertex_error(mesh: Mesh, truth: Mesh) -> f64 {
 
     let unit = truth.mean_edge_length();
     let in_edge_lengths = |point: Vector3<f64>| Vector::from_array((point / unit).into());
-    let triangle = |face: usize| Triangle::from(truth.corners(face).map(in_edge_lengths));
-    let finite_faces = (0..truth.faces.len()).filter(|&face| truth.corners(face).iter().all(is_finite));
-    let tree = Bvh::from_iter(BvhBuildStrategy::Binned, finite_faces.map(|face| (face, triangle(face).local_aabb())));
+    // The tree wants its leaves numbered without gaps.
+    let is_measurable =
+        |&face: &u32| truth.corners(face as usize).iter().all(|point| (point / unit).norm().is_finite());
+    let faces: Vec<u32> = (0..truth.faces.len() as u32).filter(is_measurable).collect();
+    let triangle = |leaf: usize| Triangle::from(truth.corners(faces[leaf] as usize).map(in_edge_lengths));
+    let tree =
+        Bvh::from_iter(BvhBuildStrategy::Binned, (0..faces.len()).map(|leaf| (leaf, triangle(leaf).local_aabb())));
 
     let weighted_square = |(vertex, &weight): (usize, &f64)| {
         if weight == 0.0 {
             return 0.0;
         }
         let point = in_edge_lengths(mesh.point(vertex));
-        let project = |face: u32, _| Some(triangle(face as usize).project_local_point(point, true));
+        let project = |leaf: u32, _| Some(triangle(leaf as usize).project_local_point(point, true));
         tree.project_point(point, f64::MAX, project)
             .map_or(f64::INFINITY, |(_, (distance, _))| weight * distance.powi(2))
     };

@@ -1,6 +1,8 @@
 use nalgebra::Vector3;
 
 use super::EvaluateError;
+use crate::Error;
+use crate::coordinate::triples;
 
 /// A borrowed triangle mesh, checked to have valid indices and some surface.
 #[derive(Debug, Clone, Copy)]
@@ -15,7 +17,7 @@ impl<'a> Mesh<'a> {
         let mesh = Self { points: triples("positions", positions)?, faces: triples("triangles", triangles)? };
         let vertices = mesh.points.len();
         if let Some(corner) = triangles.iter().position(|&index| index as usize >= vertices) {
-            return Err(EvaluateError::IndexOutOfRange { triangle: corner / 3, index: triangles[corner], vertices });
+            return Err(Error::IndexOutOfRange { triangle: corner / 3, index: triangles[corner], vertices }.into());
         }
         if (0..mesh.faces.len()).all(|face| mesh.normal(face).is_none()) {
             return Err(EvaluateError::NoSurface);
@@ -45,7 +47,7 @@ impl<'a> Mesh<'a> {
     /// The face's normal times its area; zero if that is not finite.
     pub(crate) fn area_vector(&self, face: usize) -> Vector3<f64> {
         let [a, b, c] = self.corners(face);
-        Some((b - a).cross(&(c - a)) / 2.0).filter(is_finite).unwrap_or_default()
+        Some((b - a).cross(&(c - a)) / 2.0).filter(|area| area.norm_squared().is_finite()).unwrap_or_default()
     }
 
     pub(crate) fn normal(&self, face: usize) -> Option<Vector3<f64>> {
@@ -55,11 +57,4 @@ impl<'a> Mesh<'a> {
 
 pub(crate) fn is_finite(vector: &Vector3<f64>) -> bool {
     vector.iter().all(|coordinate| coordinate.is_finite())
-}
-
-pub(super) fn triples<'a, T>(name: &'static str, flat: &'a [T]) -> Result<&'a [[T; 3]], EvaluateError> {
-    match flat.as_chunks() {
-        (triples, []) => Ok(triples),
-        _ => Err(EvaluateError::NotTriples { name, length: flat.len() }),
-    }
 }

@@ -25,24 +25,9 @@ pub use noise::{Direction, Noise, add_noise};
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum EvaluateError {
-    /// A flat slice does not divide into threes.
-    #[error("{name} has {length} numbers, which is not a multiple of 3")]
-    NotTriples {
-        /// Which slice.
-        name: &'static str,
-        /// Its length.
-        length: usize,
-    },
-    /// A triangle names a vertex that does not exist.
-    #[error("triangle {triangle} uses vertex {index}, but there are only {vertices} vertices")]
-    IndexOutOfRange {
-        /// The triangle, counted from 0.
-        triangle: usize,
-        /// The offending index.
-        index: u32,
-        /// How many vertices there are.
-        vertices: usize,
-    },
+    /// A slice is malformed, or a field of [`Noise`] is out of range.
+    #[error(transparent)]
+    Invalid(#[from] crate::Error),
     /// There is no surface to measure.
     #[error("the mesh has no triangle with a finite, non-zero area")]
     NoSurface,
@@ -53,15 +38,5 @@ pub enum EvaluateError {
         mesh: usize,
         /// Triangles in the truth.
         truth: usize,
-    },
-    /// A field of [`Noise`] is out of range.
-    #[error("{name} must be {expected}, not {value}")]
-    Parameter {
-        /// The field.
-        name: &'static str,
-        /// Its allowed range, in words.
-        expected: &'static str,
-        /// What it was.
-        value: f64,
     },
 }

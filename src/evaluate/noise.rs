@@ -4,6 +4,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::{StandardNormal, UnitSphere};
 
 use super::{EvaluateError, Mesh};
+use crate::Error;
 use crate::weld::weld;
 
 /// Which way noise moves a vertex.
@@ -38,16 +39,17 @@ impl Noise {
     }
 
     /// Checks the ranges of the fields, as [`add_noise`] does.
-    pub fn validate(&self) -> Result<(), EvaluateError> {
-        if !(0.0..f64::INFINITY).contains(&self.sigma) {
-            return Err(EvaluateError::Parameter {
-                name: "sigma",
-                expected: "finite and 0 or more",
-                value: self.sigma,
-            });
+    pub fn validate(&self) -> Result<(), Error> {
+        let invalid = |name, value: f64, allowed: &str| Error::InvalidOption {
+            name,
+            value: value.to_string(),
+            allowed: allowed.to_owned(),
+        };
+        if !(0.0..=1e3).contains(&self.sigma) {
+            return Err(invalid("sigma", self.sigma, "from 0 to 1000"));
         }
         if !(0.0..=1.0).contains(&self.fraction) {
-            return Err(EvaluateError::Parameter { name: "fraction", expected: "from 0 to 1", value: self.fraction });
+            return Err(invalid("fraction", self.fraction, "from 0 to 1"));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueHint};
+use clap::{Arg, Args, Parser, Subcommand, ValueHint};
 use planish::command::Failure;
 use planish::command::words::{self, BACKENDS, BOUNDARIES, Choices, METHODS};
 use planish::evaluate::Direction;
@@ -37,7 +37,7 @@ pub enum Command {
     /// With no flags, the parameters follow from the noise that is measured. Output in the input's format differs
     /// from it only in coordinates and stored normals, and is written whole or not at all.
     #[command(
-        allow_negative_numbers = true,
+        mut_args = signed,
         after_help = "Examples:
   planish denoise scan.ply -o clean.ply --preview look.png
   planish denoise scan.stl -o clean.stl --strength 1.5 --max-displacement 0.2
@@ -67,7 +67,7 @@ pub enum Command {
     },
     /// Add Gaussian noise to a clean mesh, to make a test case
     #[command(
-        allow_negative_numbers = true,
+        mut_args = signed,
         after_help = "Examples:
   planish noise truth.ply -o noisy.ply --sigma 0.2 --seed 1
   planish noise truth.ply -o spiky.ply --sigma 0.5 --impulsive 0.1"
@@ -77,7 +77,7 @@ pub enum Command {
     ///
     /// Runs each shader and its CPU twin on the same inputs, then both back ends whole, and prints how far apart they
     /// are. Exits with 1 if any difference is beyond its tolerance.
-    #[command(allow_negative_numbers = true, after_help = "Example:\n  planish verify scan.ply --adapter 0")]
+    #[command(mut_args = signed, after_help = "Example:\n  planish verify scan.ply --adapter 0")]
     Verify(Verify),
     /// List the graphics adapters that --adapter can pick
     Devices,
@@ -233,14 +233,27 @@ impl Solver {
         options.cg_steps = self.cg_steps;
         options.tolerance = self.tolerance;
         options.vertex_iterations = self.vertex_iterations;
-        match options.validate() {
-            Ok(()) => Ok(options),
-            Err(Error::InvalidOption { name, value, allowed }) => {
-                Err(Failure::Usage(format!("--{} must be {allowed}, not {value}", name.replace('_', "-"))))
-            }
-            Err(other) => Err(Failure::Usage(other.to_string())),
-        }
+        options.validate().map_err(as_usage)?;
+        Ok(options)
     }
+}
+
+/// Names the flag where the library names its field.
+pub fn as_usage(error: Error) -> Failure {
+    Failure::Usage(match error {
+        Error::InvalidOption { name, value, allowed } => {
+            let flag = if name == "fraction" { "impulsive" } else { name };
+            format!("--{} must be {allowed}, not {value}", flag.replace('_', "-"))
+        }
+        other => other.to_string(),
+    })
+}
+
+/// Lets a value such as `-.5` or `-inf` reach the range check, where it would otherwise be taken for flags.
+fn signed(argument: Arg) -> Arg {
+    let is_number = |name: &clap::builder::Str| ["S", "X", "D", "N", "SIZE", "FRACTION"].contains(&name.as_str());
+    let numeric = argument.get_value_names().is_some_and(|names| names.iter().any(is_number));
+    argument.allow_hyphen_values(numeric)
 }
 
 fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {

@@ -7,12 +7,12 @@ use clap::CommandFactory;
 use clap_complete::Shell;
 use planish::command::words::short;
 use planish::command::{Compared, Failure, compare_files, json};
-use planish::evaluate::{self, EvaluateError, Mesh};
+use planish::evaluate::{self, Mesh};
 use planish::files::{MeshFile, MeshOutput};
 use planish::{AdapterInfo, Difference, Error};
 use serde_json::{Value, json};
 
-use crate::args::{Arguments, DIRECTIONS, Noise, Verify};
+use crate::args::{Arguments, DIRECTIONS, Noise, Verify, as_usage};
 use crate::console::{self, Console};
 
 pub fn info(input: &Path, console: Console) -> Result<(), Failure> {
@@ -51,10 +51,7 @@ pub fn noise(arguments: &Noise, console: Console) -> Result<(), Failure> {
     let Noise { input, output, sigma, seed, direction, impulsive } = arguments;
     let mut noise = evaluate::Noise::new(*sigma);
     (noise.seed, noise.direction, noise.fraction) = (*seed, *direction, impulsive.unwrap_or(1.0));
-    if let Err(EvaluateError::Parameter { name, expected, value }) = noise.validate() {
-        let flag = if name == "fraction" { "impulsive" } else { name };
-        return Err(Failure::Usage(format!("--{flag} must be {expected}, not {value}")));
-    }
+    noise.validate().map_err(as_usage)?;
 
     let pending = MeshOutput::create(output)?;
     let file = read(input)?;

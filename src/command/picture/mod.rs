@@ -39,7 +39,9 @@ pub(super) fn preview(before: Mesh, after: Mesh) -> Canvas {
         scale.colour(corners.map(|(&vertex, weight)| weight * distance(vertex as usize)).sum())
     };
     Sheet {
-        columns: [("Before", before, None), ("After", after, None), ("Displacement", after, Some(&paint))],
+        titles: ["Before", "After", "Displacement"],
+        meshes: [before, after],
+        paint: &paint,
         caption: format!("{} triangles, mean edge length {}", after.faces.len(), short(edge)),
         scale: &scale,
         unit: "distance moved, in the file's unit",
@@ -53,7 +55,9 @@ pub(super) fn error_map(mesh: Mesh, truth: Mesh, comparison: &Comparison) -> Can
     let paint = |face: usize, _| scale.colour(comparison.face_angles_deg[face]);
     let Comparison { mean_angle_deg, vertex_error, flipped_faces, .. } = comparison;
     Sheet {
-        columns: [("Truth", truth, None), ("Mesh", mesh, None), ("Angular error", mesh, Some(&paint))],
+        titles: ["Truth", "Mesh", "Angular error"],
+        meshes: [truth, mesh],
+        paint: &paint,
         caption: format!(
             "mean angle {mean_angle_deg:.2}°, vertex error {vertex_error:.4}, {flipped_faces} flipped faces"
         ),
@@ -75,7 +79,10 @@ fn angle_scale() -> Scale {
 
 /// Three titled columns, a row for each camera, and a footer with the caption and the scale.
 struct Sheet<'a> {
-    columns: [(&'a str, Mesh<'a>, Option<Paint<'a>>); 3],
+    titles: [&'a str; 3],
+    /// The second is drawn twice: bare, and painted.
+    meshes: [Mesh<'a>; 2],
+    paint: Paint<'a>,
     caption: String,
     scale: &'a Scale,
     unit: &'a str,
@@ -97,13 +104,15 @@ impl Sheet<'_> {
         let top = |row: usize| HEADER + cameras[..row].iter().map(|camera| height(camera) + GAP).sum::<usize>();
         let footer = top(cameras.len());
         let mut canvas = Canvas::new(left(3), footer + FOOTER);
-        for (column, &(title, mesh, paint)) in self.columns.iter().enumerate() {
-            canvas.write_centred(left(column) + PANEL / 2, GAP - 2, title, Text::Large, INK);
-            for (row, camera) in cameras.iter().enumerate() {
-                let visibility = Visibility::of(mesh, camera, PANEL * shade::SUPERSAMPLING);
-                let pixels = shade::shade(mesh, camera, &visibility, paint);
+        for (row, camera) in cameras.iter().enumerate() {
+            let seen = self.meshes.map(|mesh| Visibility::of(mesh, camera, PANEL * shade::SUPERSAMPLING));
+            for (column, (which, paint)) in [(0, None), (1, None), (1, Some(self.paint))].into_iter().enumerate() {
+                let pixels = shade::shade(self.meshes[which], camera, &seen[which], paint);
                 canvas.paste(left(column), top(row), PANEL, &pixels[cut(camera) * PANEL..][..height(camera) * PANEL]);
             }
+        }
+        for (column, title) in self.titles.into_iter().enumerate() {
+            canvas.write_centred(left(column) + PANEL / 2, GAP - 2, title, Text::Large, INK);
             if let Some(close_up) = &close_up {
                 let side = (close_up.width / overview.width * PANEL as f64).max(8.0);
                 let centre = overview.project(close_up.centre, PANEL);

@@ -1,5 +1,6 @@
 //! Which face is nearest at each pixel.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use nalgebra::Vector3;
@@ -71,7 +72,8 @@ impl Visibility {
             return;
         }
         for y in span(1) {
-            for x in columns.clone() {
+            // Searching the whole box of each sliver in a large fan would take minutes.
+            for x in if columns.len() > 8 { crossing(&corners, y, self.size) } else { columns.clone() } {
                 let [u, v, w] = barycentric(&corners, x, y);
                 if u >= 0.0 && v >= 0.0 && w >= 0.0 {
                     self.mark(x, y, u * a.z + v * b.z + w * c.z, face);
@@ -88,6 +90,19 @@ impl Visibility {
 
 const DEPTH_ZERO: f64 = (1_u32 << 31) as f64;
 const DEPTH_STEPS_PER_PIXEL: f64 = 256.0;
+
+/// The columns in which a face crosses the middle of row `y`, and one more on each side.
+fn crossing(&[a, b, c]: &[Vector3<f64>; 3], y: usize, size: usize) -> Range<usize> {
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for (from, to) in [(a, b), (b, c), (c, a)] {
+        let along = (y as f64 + 0.5 - from.y) / (to.y - from.y);
+        if (0.0..=1.0).contains(&along) {
+            let x = from.x + along * (to.x - from.x);
+            (low, high) = (low.min(x), high.max(x));
+        }
+    }
+    (low - 0.5) as usize..((high + 1.5) as usize).min(size)
+}
 
 /// Of the centre of pixel `x`, `y`. Two faces get opposite values on the edge they share, so no pixel falls between.
 fn barycentric(corners: &[Vector3<f64>; 3], x: usize, y: usize) -> [f64; 3] {

@@ -27,7 +27,7 @@ pub(super) fn shade(mesh: Mesh, camera: &Camera, visibility: &Visibility, paint:
                 let colour = linear(paint(face, visibility.weights(mesh, camera, face, pixel)));
                 colour * (0.45 + 0.62 * diffuse(&normal, KEY_LIGHT))
             }
-            None => clay(&normal) * openness(visibility, pixel),
+            None => clay(&normal),
         }
     };
     let side = visibility.size / SUPERSAMPLING;
@@ -35,6 +35,7 @@ pub(super) fn shade(mesh: Mesh, camera: &Camera, visibility: &Visibility, paint:
         let first = (pixel / side * visibility.size + pixel % side) * SUPERSAMPLING;
         let rows = (0..SUPERSAMPLING).map(|row| first + row * visibility.size);
         let sum: Vector3<f64> = rows.flat_map(|start| start..start + SUPERSAMPLING).map(sample).sum();
+        let sum = if paint.is_none() { sum * openness(visibility, first) } else { sum };
         sum.map(|channel| ((channel / SUPERSAMPLING.pow(2) as f64).sqrt() * 255.0).round() as u8).into()
     };
     (0..side * side).into_par_iter().map(average).collect()
@@ -53,8 +54,9 @@ fn diffuse(normal: &Vector3<f64>, light: Vector3<f64>) -> f64 {
 
 /// Linear light from a warm key, a cool fill and a faint highlight.
 fn clay(normal: &Vector3<f64>) -> Vector3<f64> {
+    let key = diffuse(normal, KEY_LIGHT);
     Vector3::new(0.030, 0.038, 0.055)
-        + Vector3::new(0.66, 0.60, 0.52) * diffuse(normal, KEY_LIGHT).powf(1.5)
+        + Vector3::new(0.66, 0.60, 0.52) * key * key.sqrt()
         + Vector3::new(0.06, 0.09, 0.14) * diffuse(normal, FILL_LIGHT)
         + Vector3::repeat(0.16) * diffuse(normal, HIGHLIGHT).powi(40)
 }
@@ -64,13 +66,15 @@ fn clay(normal: &Vector3<f64>) -> Vector3<f64> {
 fn openness(visibility: &Visibility, pixel: usize) -> f64 {
     const OFFSETS: [(isize, isize); 8] = [(3, 0), (0, 5), (6, 6), (-9, 9), (16, 7), (-8, 20), (11, 26), (-33, 14)];
     let size = visibility.size;
+    let (x, y) = (pixel % size, pixel / size);
+    let Some(depth) = visibility.depth(pixel) else { return 1.0 };
     let depth_at = |right: isize, down: isize| {
-        let x = (pixel % size).checked_add_signed(right).filter(|&x| x < size)?;
-        let y = (pixel / size).checked_add_signed(down).filter(|&y| y < size)?;
+        let x = x.checked_add_signed(right).filter(|&x| x < size)?;
+        let y = y.checked_add_signed(down).filter(|&y| y < size)?;
         visibility.depth(y * size + x)
     };
     let hollow = |&(right, down): &(isize, isize)| {
-        let rise = depth_at(right, down)?.midpoint(depth_at(-right, -down)?) - depth_at(0, 0)?;
+        let rise = depth_at(right, down)?.midpoint(depth_at(-right, -down)?) - depth;
         Some((rise / ((right * right + down * down) as f32).sqrt()).clamp(0.0, 1.0))
     };
     1.0 - 0.6 * f64::from(OFFSETS.iter().filter_map(hollow).sum::<f32>()) / OFFSETS.len() as f64
