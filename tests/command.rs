@@ -62,6 +62,15 @@ impl Shell {
         steps.chunks(3).map(|step| step.iter().map(|part| part * part).sum::<f64>().sqrt()).collect()
     }
 
+    /// Writes `sheet.obj`, a noisy square of quads with `side` vertices in a row.
+    fn make_sheet(&self, side: usize) {
+        let vertices = (0..side * side).map(|vertex| format!("v {} {} 0\n", vertex % side, vertex / side));
+        let cells = (1..(side - 1) * side).filter(|a| a % side != 0);
+        let faces = cells.map(|a| format!("f {a} {} {} {}\n", a + 1, a + side + 1, a + side));
+        fs::write(self.path("sheet.obj"), vertices.chain(faces).collect::<String>()).unwrap();
+        self.run("noise sheet.obj -o sheet.obj --sigma 0.1", 0);
+    }
+
     fn picture(&self, name: &str) -> Picture {
         let file = BufReader::new(fs::File::open(self.path(name)).unwrap());
         let mut reader = png::Decoder::new(file).read_info().unwrap();
@@ -148,13 +157,10 @@ fn the_mask_the_cap_and_a_fixed_boundary_hold_in_the_written_file() {
     assert!(moves[..1000].iter().all(|&distance| distance == 0.0));
     assert!((0.09..=0.1).contains(&moves.iter().copied().fold(0.0, f64::max)));
 
-    let corners = (0..64).map(|vertex| format!("v {} {} 0\n", vertex % 8, vertex / 8));
-    let cells = (1..56).filter(|a| a % 8 != 0).map(|a| format!("f {a} {} {} {}\n", a + 1, a + 9, a + 8));
-    fs::write(shell.path("flat.obj"), corners.chain(cells).collect::<String>()).unwrap();
-    shell.run("noise flat.obj -o sheet.obj --sigma 0.1", 0);
+    shell.make_sheet(30);
     for (boundary, stays) in [("fixed", true), ("free", false)] {
         shell.run(&format!("denoise sheet.obj -o clean.obj --boundary {boundary}"), 0);
-        assert_eq!(shell.moves("sheet.obj", "clean.obj")[..8] == [0.0; 8], stays);
+        assert_eq!(shell.moves("sheet.obj", "clean.obj")[..30] == [0.0; 30], stays);
     }
 }
 
@@ -256,11 +262,8 @@ fn the_preview_shows_noise_before_and_little_after() {
     assert!(picture.roughness(0) > 2 * picture.roughness(1));
     assert!(picture.mean(2, 2) > picture.mean(2, 0) + 30, "most moves are small, and so drawn blue");
 
-    let vertices = (0..250 * 250)
-        .map(|vertex| format!("v {} {} {}\n", vertex % 250, vertex / 250, f64::from(vertex * 7 % 5) / 9.0));
-    let cells = (1..249 * 250).filter(|a| a % 250 != 0).map(|a| format!("f {a} {} {} {}\n", a + 1, a + 251, a + 250));
-    fs::write(shell.path("dense.obj"), vertices.chain(cells).collect::<String>()).unwrap();
-    shell.run("denoise dense.obj -o clean.obj --strength 0 --preview dense.png", 0);
+    shell.make_sheet(250);
+    shell.run("denoise sheet.obj -o clean.obj --strength 0 --preview dense.png", 0);
     assert!(shell.picture("dense.png").height > 2 * picture.height - 200, "small faces get a row of close-ups");
 }
 

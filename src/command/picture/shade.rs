@@ -27,7 +27,7 @@ pub(super) fn shade(mesh: Mesh, camera: &Camera, visibility: &Visibility, paint:
                 let colour = linear(paint(face, visibility.weights(mesh, camera, face, pixel)));
                 colour * (0.45 + 0.62 * diffuse(&normal, KEY_LIGHT))
             }
-            None => clay(&normal),
+            None => clay(&normal) * openness(visibility, pixel),
         }
     };
     let side = visibility.size / SUPERSAMPLING;
@@ -35,7 +35,6 @@ pub(super) fn shade(mesh: Mesh, camera: &Camera, visibility: &Visibility, paint:
         let first = (pixel / side * visibility.size + pixel % side) * SUPERSAMPLING;
         let rows = (0..SUPERSAMPLING).map(|row| first + row * visibility.size);
         let sum: Vector3<f64> = rows.flat_map(|start| start..start + SUPERSAMPLING).map(sample).sum();
-        let sum = if paint.is_none() { sum * openness(visibility, first) } else { sum };
         sum.map(|channel| ((channel / SUPERSAMPLING.pow(2) as f64).sqrt() * 255.0).round() as u8).into()
     };
     (0..side * side).into_par_iter().map(average).collect()
