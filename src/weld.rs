@@ -70,8 +70,8 @@ pub(crate) fn weld_by(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) ->
     lowest.into_iter().map(AtomicU32::into_inner).collect()
 }
 
-/// Lists the hash and index of the finite vertices from `first` on, except those that repeat a recent one: `lowest` takes
-/// note of these. In a soup that settles most vertices while their twins are still in the cache.
+/// Lists the hash and index of the finite vertices from `first` on, except those that repeat a recent one: `lowest`
+/// takes note of these. In a soup that settles most vertices while their twins are still in the cache.
 fn hash_unless_recent(
     first: usize,
     lowest: &[AtomicU32],

@@ -98,6 +98,14 @@ fn obj_seams_become_per_face_texture_coordinates() {
 }
 
 #[test]
+fn seams_on_polygons_are_kept_with_a_warning() {
+    let mesh = read("obj", "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 1\nf 1/1 2/1 3/1 4/1\nf 3/2 2/2 1/2\n");
+    let (bytes, warnings) = convert(&mesh, "ply");
+    assert_eq!(parse_ply(&bytes).payload["face"][0]["texcoord"], Property::ListFloat(vec![0.0; 8]));
+    assert!(warnings.starts_with("MeshLab cannot open"));
+}
+
+#[test]
 fn stl_solids_and_colours() {
     let solids = read("stl", format!("solid a\n{TEXT_FACET}endsolid\nsolid b c\n{TEXT_FACET}endsolid\n"));
     assert!(convert(&solids, "obj").0.ends_with(b"o a\nf 1 2 3\no b c\nf 1 2 3\n"));

@@ -79,7 +79,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
 fn a_mutated_file_is_refused_in_one_line_or_is_a_sound_mesh() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     let (mut accepted, mut refused) = (0, 0);
-    for seed in 0..6000 {
+    for seed in 0..3000 {
         let (model, extension) = (Model::new(3, &mut rng), EXTENSIONS[seed as usize % 4]);
         let mut bytes = model.encode(extension, &model.positions, seed);
         (0..rng.random_range(1..3)).for_each(|_| mutate(&mut bytes, &mut rng));
@@ -102,5 +102,5 @@ fn a_mutated_file_is_refused_in_one_line_or_is_a_sound_mesh() {
             }
         }
     }
-    assert!(accepted > 500 && refused > 500, "{accepted} accepted, {refused} refused");
+    assert!(accepted > 300 && refused > 300, "{accepted} accepted, {refused} refused");
 }

@@ -94,7 +94,7 @@ pub(super) fn extract(layout: &impl Layout, bytes: &[u8], mesh: &Mesh, motion: &
         Grid::Typed(_) => Grid::EXACT,
     });
     let mut attributes = layout.attributes(bytes, mesh);
-    attributes.comments.retain(|comment| !comment.is_empty());
+    attributes.comments.retain(|comment| comment.iter().any(|&byte| byte != b'#'));
     attributes.has_face_normals = layout.vectors(Kind::FaceNormal).is_some();
     attributes.normals = layout.stored(bytes, mesh, Kind::Normal).map(|stored| {
         let slots = layout.normal_of_corners(bytes);

@@ -12,10 +12,13 @@ use crate::files::motion::{Grid, changed};
 use crate::files::scalar::Scalar;
 
 pub(super) fn write(job: &mut Job<impl Write + Send>) -> io::Result<()> {
-    let Job { mesh, motion, attributes, out, .. } = job;
+    let Job { mesh, motion, attributes, out, warnings } = job;
     let (vertex_colors, face_colors) = (take(&mut attributes.vertex_colors), take(&mut attributes.face_colors));
     let (uvs, normals) = (take_per_vertex(&mut attributes.uvs, mesh), take_per_vertex(&mut attributes.normals, mesh));
     let corner_uvs = attributes.uvs.take();
+    if corner_uvs.is_some() && !mesh.faces.are_triangles() {
+        warnings.push("MeshLab cannot open a PLY with texture seams on polygons: write an .obj file for it".into());
+    }
 
     let is_single = motion.grids.iter().all(|grid| matches!(grid, Grid::Typed(Scalar::F32)))
         || motion.new.as_flattened().par_iter().all(|&x| !changed(x, Scalar::F32.nearest(x)));

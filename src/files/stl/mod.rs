@@ -121,7 +121,7 @@ impl Stl {
     }
 
     /// Two conventions put 5-bit channels in a facet's spare bytes. Materialise's has `COLOR=` in the header, red in
-    /// the low bits, and the top bit set for the header's colour; VisCAM's has blue there, and the top bit set if valid.
+    /// the low bits, and the top bit set for the header's colour; VisCAM's has blue there, and the bit set if valid.
     fn binary_attributes(&self, bytes: &[u8]) -> Attributes {
         const TOP_BIT: u16 = 0x8000;
         let facets = &bytes[DATA_START..].as_chunks::<FACET_LEN>().0[..self.facet_count];
