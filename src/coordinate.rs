@@ -49,12 +49,13 @@ pub(crate) fn triples<'a, T>(array: &'static str, flat: &'a [T]) -> Result<&'a [
     }
 }
 
-pub(crate) fn widen<T: Coordinate>(point: [T; 3]) -> [f64; 3] {
-    point.map(Into::into)
+pub(crate) fn widen<T: Coordinate>([x, y, z]: [T; 3]) -> [f64; 3] {
+    [x.into(), y.into(), z.into()]
 }
 
 pub(crate) fn is_finite<T: Coordinate>(point: [T; 3]) -> bool {
-    widen(point).iter().all(|x| x.is_finite())
+    let [x, y, z] = widen(point);
+    x.is_finite() & y.is_finite() & z.is_finite()
 }
 
 /// The median of the finite values among some evenly spaced ones, which no stray vertex can shift.
@@ -82,9 +83,11 @@ pub(crate) fn typical_distance(count: usize, pair: impl Fn(usize) -> [[f64; 3]; 
 }
 
 /// `(point - centre) / unit` in `f32`.
+#[inline]
 pub(crate) fn relative(point: [f64; 3], centre: [f64; 3], unit: f64) -> [f32; 3] {
     let scale = unit.recip();
-    [0, 1, 2].map(|axis| ((point[axis] - centre[axis]) * scale) as f32)
+    let along = |axis: usize| ((point[axis] - centre[axis]) * scale) as f32;
+    [along(0), along(1), along(2)]
 }
 
 /// The unit normal of a triangle in any unit, or zero if it has none.

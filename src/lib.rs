@@ -2,7 +2,7 @@
 //!
 //! ```
 //! // A flat grid of 30 by 30 vertices, with rough heights.
-//! let rough = |i: u32| (i * i * 7919 % 1009) as f32 / 1009.0 - 0.5;
+//! let rough = |i: u32| (i * i % 1009 * 7919 % 1009) as f32 / 1009.0 - 0.5;
 //! let positions: Vec<f32> = (0..900).flat_map(|i| [(i % 30) as f32, (i / 30) as f32, 0.4 * rough(i)]).collect();
 //! let triangles: Vec<u32> =
 //!     (0..870).filter(|i| i % 30 < 29).flat_map(|i| [i, i + 1, i + 30, i + 30, i + 1, i + 31]).collect();
@@ -29,6 +29,7 @@ mod denoiser;
 mod error;
 mod kernels;
 mod options;
+mod pages;
 mod report;
 mod schedule;
 mod solve;

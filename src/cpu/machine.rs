@@ -27,11 +27,19 @@ pub(crate) struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub fn new(schedule: &'a Schedule, parallel: bool) -> Self {
+        Self::with_arena(schedule, parallel, Vec::new())
+    }
+
+    pub fn with_arena(schedule: &'a Schedule, parallel: bool, arena: Vec<u32>) -> Self {
         let sizes = Sizes::default();
-        let mut machine =
-            Self { schedule, sizes, arena: Vec::new(), starts: Vec::new(), level: Level::new(), parallel };
+        let mut machine = Self { schedule, sizes, arena, starts: Vec::new(), level: Level::new(), parallel };
         machine.resize(sizes);
         machine
+    }
+
+    /// The allocation, for another machine that then need not fault in fresh pages.
+    pub fn into_arena(self) -> Vec<u32> {
+        self.arena
     }
 
     /// Lays the buffers out for a patch. Their contents are then arbitrary.
@@ -43,7 +51,7 @@ impl<'a> Machine<'a> {
         if self.arena.len() < needed {
             // Pages that are never touched cost nothing, so leave room for a larger patch.
             self.arena = Vec::new();
-            self.arena = vec![0; needed + needed / 8];
+            self.arena = crate::pages::zeros(needed + needed / 2);
         }
         let aligned = self.arena.as_ptr().align_offset(4 * LINE) % LINE;
         self.starts = lengths.scan(aligned, |next, len| Some(std::mem::replace(next, *next + len))).collect();

@@ -26,7 +26,24 @@ pub(crate) struct Float<S: Simd>(pub(super) S::f32s);
 
 /// A `u32` in each lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Uint<S: Simd>(pub(super) S::u32s);
+pub(crate) struct Uint<S: Simd>(pub(super) S::u32s, pub(super) Origin);
+
+/// Where the lanes of a [`Uint`] can be had one at a time, as a gather needs them. Reading them again from the buffer
+/// that they were loaded from is faster than taking the register apart. Inlining settles this at compile time.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    Computed,
+    /// These words, which nothing writes in this step, shifted right.
+    Stored {
+        words: *const u32,
+        shift: u32,
+    },
+}
+
+#[inline(always)]
+pub(super) fn uint<S: Simd>(lanes: S::u32s) -> Uint<S> {
+    Uint(lanes, Origin::Computed)
+}
 
 /// A `bool` in each lane.
 #[derive(Clone, Copy)]
@@ -66,7 +83,7 @@ macro_rules! widen {
 widen!(Float<S> => Float, |value, _| value);
 widen!(Uint<S> => Uint, |value, _| value);
 widen!(f32 => Float, |value, simd| Float(S::f32s::splat(simd, value)));
-widen!(u32 => Uint, |value, simd| Uint(S::u32s::splat(simd, value)));
+widen!(u32 => Uint, |value, simd| uint(S::u32s::splat(simd, value)));
 
 macro_rules! operators {
     ($($left:ty, $right:ty => $output:ty { $($trait:ident $method:ident |$a:ident, $b:ident| $result:expr;)+ })+) => {$($(
@@ -119,16 +136,19 @@ operators! {
     }
     Vec4<S>, Float<S> => Vec4<S> { Mul mul |a, b| vec4(a.xyz * b, a.w * b); }
     Uint<S>, Uint<S> => Uint<S> {
-        Add add |a, b| Uint(a.0 + b.0);
-        BitOr bitor |a, b| Uint(a.0 | b.0);
+        Add add |a, b| uint(a.0 + b.0);
+        BitOr bitor |a, b| uint(a.0 | b.0);
     }
     Uint<S>, u32 => Uint<S> {
-        Add add |a, b| Uint(a.0 + b);
-        Sub sub |a, b| Uint(a.0 - b);
-        Mul mul |a, b| Uint(a.0 * b);
-        BitAnd bitand |a, b| Uint(a.0 & b);
-        Shl shl |a, b| Uint(a.0 << b);
-        Shr shr |a, b| Uint(a.0 >> b);
+        Add add |a, b| uint(a.0 + b);
+        Sub sub |a, b| uint(a.0 - b);
+        Mul mul |a, b| uint(a.0 * b);
+        BitAnd bitand |a, b| uint(a.0 & b);
+        Shl shl |a, b| uint(a.0 << b);
+        Shr shr |a, b| match a.1 {
+            Origin::Stored { words, shift: 0 } if b < 32 => Uint(a.0 >> b, Origin::Stored { words, shift: b }),
+            _ => uint(a.0 >> b),
+        };
     }
     Bool<S>, Bool<S> => Bool<S> {
         BitAnd bitand |a, b| Bool(a.0 & b.0);
@@ -167,17 +187,17 @@ impl<S: Simd> Not for Bool<S> {
 
 /// Methods of two operands, the second of which may be a plain number.
 macro_rules! binary_methods {
-    ($wide:ident: $($method:ident = $inner:ident -> $output:ident),+) => {
+    ($wide:ident: $($method:ident = $inner:ident -> $output:ident by $wrap:ident),+) => {
         impl<S: Simd> $wide<S> {$(
             #[inline(always)]
             pub fn $method(self, other: impl Widen<S, Self>) -> $output<S> {
-                $output(self.0.$inner(other.widen(self.0.token()).0))
+                $wrap(self.0.$inner(other.widen(self.0.token()).0))
             }
         )+}
     };
 }
-binary_methods!(Float: min = min -> Float, max = max -> Float, lt = simd_lt -> Bool, gt = simd_gt -> Bool);
-binary_methods!(Uint: min = min -> Uint, max = max -> Uint, lt = simd_lt -> Bool, eq = simd_eq -> Bool);
+binary_methods!(Float: min = min -> Float by Float, max = max -> Float by Float, lt = simd_lt -> Bool by Bool, gt = simd_gt -> Bool by Bool);
+binary_methods!(Uint: min = min -> Uint by uint, max = max -> Uint by uint, lt = simd_lt -> Bool by Bool, eq = simd_eq -> Bool by Bool);
 
 impl<S: Simd> Float<S> {
     /// `value` in every lane.
@@ -237,7 +257,7 @@ impl<S: Simd> Float<S> {
     /// WGSL's `bitcast<u32>`.
     #[inline(always)]
     pub fn to_bits(self) -> Uint<S> {
-        Uint(self.0.to_bits())
+        uint(self.0.to_bits())
     }
 }
 
@@ -290,7 +310,7 @@ macro_rules! blend {
     };
 }
 blend!(Float, |simd| 0.0.widen(simd), |c, a, b| Float(c.0.select(a.0, b.0)));
-blend!(Uint, |simd| 0.widen(simd), |c, a, b| Uint(c.0.select(a.0, b.0)));
+blend!(Uint, |simd| 0.widen(simd), |c, a, b| uint(c.0.select(a.0, b.0)));
 blend!(Vec3, |simd| vec3(Float::zero(simd), Float::zero(simd), Float::zero(simd)), |c, a, b| vec3(
     c.select(a.x, b.x),
     c.select(a.y, b.y),

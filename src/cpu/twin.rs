@@ -6,8 +6,8 @@ use std::ops::{Deref, Range};
 use bytemuck::Pod;
 use fearless_simd::{Level, Simd};
 
-use super::view::View;
-use crate::schedule::{Access, Argument, Buffer, CHUNK, Contents, Domain, Record, Sizes};
+use super::view::{At, View};
+use crate::schedule::{Access, Argument, Buffer, CHUNK, Contents, Domain, Grid, Record, Sizes};
 
 /// Defines a kernel from its twin. The shader is the file of the same name in `shaders/`, with the twin's parameters
 /// after `at` as its bindings 0, 1, 2 and so on. [`Schedule`](crate::schedule::Schedule) gains a method of that name,
@@ -32,6 +32,7 @@ macro_rules! kernel {
                     unsafe {
                         $(let $binding = <$type>::view(*memory.next().expect("a binding is missing"), call);)*
                         for at in At::each(simd, call.sizes, call.elements.clone()) {
+                            $($binding.prefetch(at);)*
                             $name(at $(, $binding)*);
                         }
                     }
@@ -116,6 +117,8 @@ pub(crate) trait Binding: Copy {
     /// # Safety
     /// As [`Twin::run`].
     unsafe fn view(memory: Memory, call: &Call) -> Self;
+    #[inline(always)]
+    fn prefetch<S: Simd, D: Grid>(self, _: At<S, D>) {}
 }
 
 impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ, WRITE> {
@@ -137,6 +140,11 @@ impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ,
             unsafe { words.add(call.elements.start / CHUNK * L::SHAPE.words).write_bytes(0, L::SHAPE.words) };
         }
         View { words, len, contents: PhantomData }
+    }
+
+    #[inline(always)]
+    fn prefetch<S: Simd, D: Grid>(self, at: At<S, D>) {
+        self.prefetch_ahead(at);
     }
 }
 

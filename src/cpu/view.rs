@@ -1,20 +1,20 @@
 //! What a twin sees: a run of elements, and typed views of its buffers.
 //!
 //! Twins are safe code, and the views are why. A twin writes only the elements that it is [`At`], which no other thread
-//! is given; it gathers only from buffers that nothing writes in that step; and gathers clamp their indices, as a GPU's
-//! do. The rest is the promise of [`Machine`](super::Machine): each buffer is as long as [`Sizes`] says.
+//! is given; it gathers only from buffers that nothing writes in that step; and gathers check their indices, with one
+//! comparison for all lanes. The rest is the promise of [`Machine`](super::Machine): each buffer is as long as [`Sizes`] says.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use bytemuck::Pod;
-use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
-use super::simd::{Blend, Bool, Float, Simd, Uint, Vec3, Vec4, Widen, vec3, vec4};
+use super::lanes::Lanes;
+use super::simd::{Blend, Bool, Float, Simd, Uint, Vec3, Widen, uint, vec3};
 use crate::kernels::common::{Layout, face_of, side_of};
 use crate::schedule::{
-    BLOCK, CHUNK, Element, Faces, Field, Float4, Grid, Links, One, Record, Rows, Sizes, Sources, Strided, Sums,
+    BLOCK, CHUNK, Contents, Faces, Field, Float4, Grid, Links, One, Record, Rows, Sizes, Sources, Strided, Sums,
     Vertices, cell,
 };
 
@@ -24,6 +24,7 @@ pub(crate) struct At<S: Simd, D> {
     simd: S,
     first: usize,
     pub sizes: Sizes,
+
     domain: PhantomData<D>,
 }
 
@@ -43,7 +44,7 @@ impl<S: Simd, D: Grid> At<S, D> {
     #[inline(always)]
     pub fn index(self) -> Uint<S> {
         const LANES: [u32; BLOCK] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        Uint(S::u32s::from_slice(self.simd, &LANES[..S::u32s::LEN])) + self.first as u32
+        uint(S::u32s::from_slice(self.simd, &LANES[..S::u32s::LEN])) + self.first as u32
     }
 
     #[inline(always)]
@@ -101,118 +102,21 @@ impl<L, const READ: bool, const WRITE: bool> Clone for View<L, READ, WRITE> {
 }
 impl<L, const READ: bool, const WRITE: bool> Copy for View<L, READ, WRITE> {}
 
-/// An element type that moves between memory and lanes.
-pub(crate) trait Lanes: Element {
-    type Wide<S: Simd>: Copy;
-    fn load<S: Simd>(simd: S, elements: &[Self]) -> Self::Wide<S>;
-    fn store<S: Simd>(value: Self::Wide<S>, elements: &mut [Self]);
-    /// # Safety
-    /// Every index is within the array at `elements`, and below 2^31.
-    unsafe fn gather<S: Simd>(elements: *const Self, index: Uint<S>) -> Self::Wide<S>;
-}
-
-/// Reads a lane through memory, which is faster than the extraction that the compiler would choose.
-#[inline(always)]
-fn lane<S: Simd>(index: &Uint<S>, lane: usize) -> usize {
-    // SAFETY: the pointer comes from a reference.
-    unsafe { std::ptr::read_volatile(&index.0.as_slice()[lane]) as usize }
-}
-
-impl Lanes for u32 {
-    type Wide<S: Simd> = Uint<S>;
-
+impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
+    /// Asks for the data that the twin will come to soon. A processor foresees neither so many streams at once nor
+    /// gathers that run ahead of them.
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[u32]) -> Uint<S> {
-        Uint(S::u32s::from_slice(simd, elements))
-    }
-
-    #[inline(always)]
-    fn store<S: Simd>(value: Uint<S>, elements: &mut [u32]) {
-        value.0.store_slice(elements);
-    }
-
-    #[inline(always)]
-    unsafe fn gather<S: Simd>(elements: *const u32, index: Uint<S>) -> Uint<S> {
-        let mut values = [0; BLOCK];
-        for (i, value) in values.iter_mut().enumerate().take(S::u32s::LEN) {
-            // SAFETY: the caller's promise.
-            *value = unsafe { *elements.add(lane(&index, i)) };
-        }
-        Self::load(index.0.token(), &values[..S::u32s::LEN])
-    }
-}
-
-impl Lanes for f32 {
-    type Wide<S: Simd> = Float<S>;
-
-    #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[f32]) -> Float<S> {
-        Float(S::f32s::from_slice(simd, elements))
-    }
-
-    #[inline(always)]
-    fn store<S: Simd>(value: Float<S>, elements: &mut [f32]) {
-        value.0.store_slice(elements);
-    }
-
-    #[inline(always)]
-    unsafe fn gather<S: Simd>(elements: *const f32, index: Uint<S>) -> Float<S> {
-        // SAFETY: the caller's promise.
-        unsafe { u32::gather(elements.cast(), index) }.as_float()
-    }
-}
-
-/// Turns four registers of whole `vec4f`s into one register for each component.
-#[inline(always)]
-fn transpose<S: Simd>([a, b, c, d]: [S::f32s; 4]) -> Vec4<S> {
-    let ((xz_low, yw_low), (xz_high, yw_high)) = (a.deinterleave(b), c.deinterleave(d));
-    let ((x, z), (y, w)) = (xz_low.deinterleave(xz_high), yw_low.deinterleave(yw_high));
-    vec4(vec3(Float(x), Float(y), Float(z)), Float(w))
-}
-
-impl Lanes for Float4 {
-    type Wide<S: Simd> = Vec4<S>;
-
-    #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[Float4]) -> Vec4<S> {
-        let (floats, n) = (elements.as_flattened(), S::f32s::LEN);
-        transpose([
-            S::f32s::from_slice(simd, &floats[..n]),
-            S::f32s::from_slice(simd, &floats[n..2 * n]),
-            S::f32s::from_slice(simd, &floats[2 * n..3 * n]),
-            S::f32s::from_slice(simd, &floats[3 * n..]),
-        ])
-    }
-
-    #[inline(always)]
-    fn store<S: Simd>(Vec4 { xyz, w }: Vec4<S>, elements: &mut [Float4]) {
-        let (floats, n) = (elements.as_flattened_mut(), S::f32s::LEN);
-        let ((xz_low, xz_high), (yw_low, yw_high)) = (xyz.x.0.interleave(xyz.z.0), xyz.y.0.interleave(w.0));
-        let ((a, b), (c, d)) = (xz_low.interleave(yw_low), xz_high.interleave(yw_high));
-        a.store_slice(&mut floats[..n]);
-        b.store_slice(&mut floats[n..2 * n]);
-        c.store_slice(&mut floats[2 * n..3 * n]);
-        d.store_slice(&mut floats[3 * n..]);
-    }
-
-    // One 128-bit load a lane and a transpose: several times faster than a gather instruction for each component.
-    #[inline(always)]
-    unsafe fn gather<S: Simd>(elements: *const Float4, index: Uint<S>) -> Vec4<S> {
-        let simd = index.0.token();
-        // An address can scale an index by 8 but not by 16.
-        let halves = index << 1;
-        let per_register = S::f32s::LEN / 4;
-        let mut registers = [S::f32s::splat(simd, 0.0); 4];
-        for (r, register) in registers.iter_mut().enumerate() {
-            for quarter in 0..per_register {
-                let half = lane(&halves, r * per_register + quarter);
-                // SAFETY: the caller's promise.
-                let element = unsafe { *elements.cast::<[f32; 2]>().add(half).cast::<Float4>() };
-                let everywhere = S::f32s::block_splat(f32x4::load_array(simd, element));
-                *register = S::mask32s::from_bitmask(simd, 0xFFFF << (4 * quarter)).select(everywhere, *register);
+    pub(super) fn prefetch_ahead<S: Simd, D: Grid>(self, at: At<S, D>) {
+        #[cfg(target_arch = "x86_64")]
+        if L::SHAPE.domain == D::DOMAIN && D::DOMAIN != crate::schedule::Domain::One && at.first.is_multiple_of(BLOCK) {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            const AHEAD: usize = 256;
+            let block = self.words.wrapping_add((at.first + AHEAD) * L::SHAPE.words);
+            for line in 0..L::SHAPE.words {
+                // SAFETY: a prefetch is a hint, harmless at any address.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(block.wrapping_add(line * BLOCK).cast()) };
             }
         }
-        transpose(registers)
     }
 }
 
@@ -229,7 +133,7 @@ impl<D: Grid, T: Lanes, const N: usize, const WRITE: bool> View<Field<D, T, N>, 
     #[inline(always)]
     pub fn load_column<S: Simd>(self, at: At<S, D>, column: usize) -> T::Wide<S> {
         // SAFETY: the elements at `at` are in the buffer, and only this thread may write them.
-        T::load(at.simd, unsafe { &*self.run(at, column) })
+        T::load(at.simd, unsafe { &*self.run(at, column) }, !WRITE)
     }
 
     /// Three columns in a row.
@@ -289,9 +193,10 @@ impl<D: Grid, T: Lanes, const N: usize> In<Field<D, T, N>> {
 
     #[inline(always)]
     fn gather_cell<S: Simd>(self, cell: Uint<S>) -> T::Wide<S> {
-        let last = (self.len / (size_of::<T>() / 4) - 1).min(i32::MAX as usize);
-        // SAFETY: the index is clamped to the buffer, which is never empty.
-        unsafe { T::gather(self.words.cast(), cell.min(last as u32)) }
+        let len = (self.len / (size_of::<T>() / 4)).min(1 << 31);
+        assert!(!(!cell.lt(len as u32)).any(), "a twin gathered beyond its buffer");
+        // SAFETY: the indices were just checked.
+        unsafe { T::gather(self.words.cast(), cell) }
     }
 }
 
@@ -342,7 +247,7 @@ impl<const N: usize> Out<Sums<N>> {
     pub fn count<S: Simd>(self, at: At<S, Faces>, column: Uint<S>, counted: Bool<S>) {
         let ones = counted.keep(at.splat(1.0));
         for i in 0..S::f32s::LEN {
-            self.add_scalar(at, lane(&column, i), ones.0[i]);
+            self.add_scalar(at, column.0[i] as usize, ones.0[i]);
         }
     }
 }
@@ -394,7 +299,7 @@ impl In<Strided> {
                 point[..3].copy_from_slice(unsafe { &*vertex });
             }
         }
-        Float4::load(at.simd, &points[..S::f32s::LEN]).xyz
+        Float4::load(at.simd, &points[..S::f32s::LEN], false).xyz
     }
 }
 

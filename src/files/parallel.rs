@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub(super) use crate::pages::{prefer_huge_pages, with_capacity, zeros};
+
 /// Bytes in a piece of a file: small enough to stay in the cache. Tiny under a fuzzer, whose inputs are.
 pub(super) const PIECE_BYTES: usize = if cfg!(fuzzing) { 48 } else { 1 << 18 };
 /// Vertices or faces in a piece of a mesh.
@@ -57,35 +59,4 @@ pub(super) fn concatenate<P: Sync, T: Send, E: Send>(
         Ok(())
     })?;
     Ok(all)
-}
-
-/// An empty vector that is cheap to fill.
-pub(super) fn with_capacity<T>(capacity: usize) -> Vec<T> {
-    let mut vector = Vec::with_capacity(capacity);
-    prefer_huge_pages(vector.spare_capacity_mut());
-    vector
-}
-
-/// A vector of zeros that is cheap to fill.
-pub(super) fn zeros<T: bytemuck::Zeroable>(len: usize) -> Vec<T> {
-    let mut vector = bytemuck::zeroed_vec(len);
-    prefer_huge_pages(&mut vector);
-    vector
-}
-
-/// Faulting in a large buffer 4 KiB at a time takes longer than decoding a binary mesh into it.
-pub(super) fn prefer_huge_pages<T>(buffer: &mut [T]) {
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let start = buffer.as_mut_ptr().cast::<u8>();
-        let skipped = start.align_offset(HUGE_PAGE);
-        let len = size_of_val(buffer).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if len > 0 {
-            // SAFETY: the range lies within `buffer`, and this advice changes neither its content nor its validity.
-            unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
-        }
-    }
-    #[cfg(not(target_os = "linux"))]
-    let _ = buffer;
 }

@@ -39,6 +39,16 @@ fn enumerate(backends: wgpu::Backends) -> Vec<(AdapterInfo, wgpu::Adapter)> {
     found.into_iter().enumerate().map(describe).collect()
 }
 
+/// On Linux every GPU driver works through a device file. Without one, loading the Vulkan drivers to find only a
+/// software adapter would take longer than denoising a small mesh.
+fn may_have_gpu() -> bool {
+    const DEVICE_FILES: [&str; 10] =
+        ["dri", "nvidia", "nvgpu", "nvhost", "nvmap", "dxg", "mali", "kgsl", "galcore", "pvr"];
+    let is_gpu =
+        |file: std::fs::DirEntry| DEVICE_FILES.iter().any(|name| file.file_name().to_string_lossy().starts_with(name));
+    !cfg!(target_os = "linux") || std::fs::read_dir("/dev").map_or(true, |files| files.flatten().any(is_gpu))
+}
+
 /// A device that the library opened, and whose handlers it may therefore set.
 #[derive(Debug)]
 pub(crate) struct Device {
@@ -54,6 +64,9 @@ impl Device {
     /// The best hardware GPU, if there is one. OpenGL is not searched: it is slow to start, and what only it can drive
     /// is seldom faster than the CPU.
     pub fn hardware() -> Result<Option<Self>, Error> {
+        if !may_have_gpu() {
+            return Ok(None);
+        }
         let best = enumerate(wgpu::Backends::PRIMARY).into_iter().find(|(info, _)| !info.software);
         best.map(|(info, adapter)| Self::open(info, &adapter, adapter.limits())).transpose()
     }

@@ -15,7 +15,7 @@ use crate::coordinate::{Coordinate, is_finite, middle, relative, triangle_normal
 use crate::kernels::common::{Coefficients, Measures};
 use crate::schedule::{Program, Stage};
 use crate::topology::{NONE, Tiling, Topology};
-use crate::{Backend, Denoised, Error, Findings, Options, Progress, Report, Seconds};
+use crate::{Backend, Denoised, Error, Findings, Options, Progress, Report, Seconds, pages};
 pub(crate) use plan::{Limits, Plan, Whole};
 pub(crate) use tile::{Solved, Tile};
 
@@ -36,6 +36,8 @@ pub(crate) struct Frame<'a> {
     pub unit: f64,
     /// A weight for each welded vertex.
     mask: Option<Vec<f32>>,
+    /// The workers' memory, between the survey and the solve.
+    arenas: Mutex<Vec<Vec<u32>>>,
 }
 
 impl<'a> Frame<'a> {
@@ -54,9 +56,11 @@ impl<'a> Frame<'a> {
             points: T::points(points),
             unit,
             mask,
+            arenas: Mutex::default(),
         })
     }
 
+    #[inline]
     fn point(&self, vertex: u32) -> [f64; 3] {
         let source = self.topology.source_of[vertex as usize] as usize;
         match self.points {
@@ -119,7 +123,7 @@ pub(crate) struct Assembly {
 impl Assembly {
     pub fn new(frame: &Frame, plan: &Plan) -> Self {
         Self {
-            displacements: vec![[0.0; 3]; frame.topology.source_of.len()],
+            displacements: pages::zeros(frame.topology.source_of.len()),
             normals: frame.options.keep_normals.then(|| vec![[0.0; 3]; frame.topology.triangle_count()]),
             coefficients: Coefficients::default(),
             measures: Measures::default(),
@@ -137,7 +141,7 @@ impl Assembly {
         let patch = &tile.patch;
         let moves = solved.positions.iter().zip(&tile.positions);
         for (displacement, (new, old)) in self.displacements[patch.owned_vertices.clone()].iter_mut().zip(moves) {
-            *displacement = [0, 1, 2].map(|axis| new[axis] - old[axis]);
+            *displacement = [new[0] - old[0], new[1] - old[1], new[2] - old[2]];
         }
         if let Some(normals) = &mut self.normals {
             for (face, (&triangle, &[x, y, z, _])) in patch.triangles.iter().zip(solved.normals).enumerate() {
@@ -155,12 +159,13 @@ impl Assembly {
     pub fn finish<T: Coordinate>(self, frame: &Frame, positions: &[T]) -> Denoised<T> {
         let seconds = self.start.elapsed().as_secs_f64();
         let reach = frame.options.max_displacement;
-        let moved: Vec<[T; 3]> = (positions.as_chunks().0.par_iter().zip(&frame.topology.vertex_of))
-            .map(|(&point, &vertex)| match vertex {
+        let mut moved: Vec<[T; 3]> = pages::with_capacity(positions.len() / 3);
+        moved.par_extend((positions.as_chunks().0.par_iter().zip(&frame.topology.vertex_of)).map(
+            |(&point, &vertex)| match vertex {
                 NONE => point,
-                _ => displace(point, self.displacements[vertex as usize].map(|x| f64::from(x) * frame.unit), reach),
-            })
-            .collect();
+                _ => displace(point, widen(self.displacements[vertex as usize]), frame.unit, reach),
+            },
+        ));
         let normals = self.normals.map(|mut normals| {
             // A duplicate face has no filtered normal, so it takes the one that it ends with.
             for &[a, b, c, triangle] in frame.topology.faces.all.iter().filter(|_| self.findings.duplicate_faces > 0) {
@@ -196,12 +201,14 @@ impl Assembly {
     }
 }
 
-/// Adds `shift` to a point. If rounding to `T` would carry it beyond `reach`, it goes less far.
-fn displace<T: Coordinate>(point: [T; 3], shift: [f64; 3], reach: Option<f64>) -> [T; 3] {
+/// Adds `unit * shift` to a point. If rounding to `T` would carry it beyond `reach`, it goes less far.
+#[inline]
+fn displace<T: Coordinate>(point: [T; 3], shift: [f64; 3], unit: f64, reach: Option<f64>) -> [T; 3] {
     let start = widen(point);
     for share in [1.0, 0.999, 0.9, 0.5] {
         // Adding zero would turn -0 into 0.
-        let moved = [0, 1, 2].map(|i| if shift[i] == 0.0 { point[i] } else { T::nearest(start[i] + share * shift[i]) });
+        let along = |i: usize| if shift[i] == 0.0 { point[i] } else { T::nearest(start[i] + share * unit * shift[i]) };
+        let moved = [along(0), along(1), along(2)];
         let within = |reach: f64| (0..3).map(|i| ((moved[i].into() - start[i]) / reach).powi(2)).sum::<f64>() < 1.0;
         if is_finite(moved) && reach.is_none_or(within) {
             return moved;
@@ -253,5 +260,6 @@ pub(crate) fn on_cpu(frame: &Frame, plan: &Plan, watcher: Watcher) -> Result<Ass
         assembly.work.add(stopwatch.seconds);
         Ok(())
     })?;
+    frame.arenas.lock().unwrap_or_else(PoisonError::into_inner).clear();
     Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

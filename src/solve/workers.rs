@@ -1,5 +1,6 @@
 //! Hands tiles to threads.
 
+use std::sync::PoisonError;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::{Frame, Plan, Watcher, tell};
@@ -24,11 +25,16 @@ pub(super) fn for_each_tile(
     let affordable = frame.options.memory.map_or(u64::MAX, |budget| budget / plan.bytes(&frame.program));
     let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
     let (next, done, cancelled) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
+    let arenas = || frame.arenas.lock().unwrap_or_else(PoisonError::into_inner);
     let work = |advance: Advance| {
-        let mut machine = Machine::new(&frame.program.schedule, workers < threads);
+        let arena = arenas().pop().unwrap_or_default();
+        let mut machine = Machine::with_arena(&frame.program.schedule, workers < threads, arena);
         let mut numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&number| number < tiles);
-        numbers.try_for_each(|number| job(&mut machine, number, advance))
+        numbers.try_for_each(|number| job(&mut machine, number, advance))?;
+        arenas().push(machine.into_arena());
+        Ok(())
     };
+    arenas().truncate(workers);
     frame.topology.prepare(plan.tiling);
     rayon::in_place_scope(|scope| {
         for _ in 1..workers {

@@ -3,6 +3,7 @@
 //! A side has the id `4 * face + j`, and runs from corner `j + 1` to corner `j + 2`.
 
 use super::{Groups, NONE};
+use crate::schedule::BLOCK;
 
 fn ends(faces: &[[u32; 3]], side: u32) -> [u32; 2] {
     let [a, b, c] = faces[side as usize / 4];
@@ -29,16 +30,21 @@ impl Adjacency {
     pub fn new(faces: &[[u32; 3]], vertices: usize) -> Self {
         // The id's top bit tells the direction.
         const DOWN: u32 = 1 << 31;
-        let sides = faces.iter().zip((0u32..).step_by(4)).flat_map(|(&[a, b, c], id)| {
-            let side = |from: u32, to: u32, id: u32| {
-                (from.min(to) as usize, [from.min(to), from.max(to), id | if from > to { DOWN } else { 0 }])
-            };
-            [side(b, c, id), side(c, a, id + 1), side(a, b, id + 2)]
-        });
-        let mut across: Vec<u32> = (0..4 * faces.len() as u32).collect();
+        let side = |from: u32, to: u32, id: usize| {
+            (from.min(to) as usize, [from.min(to), from.max(to), id as u32 | if from > to { DOWN } else { 0 }])
+        };
+        let sides = Groups::new(
+            vertices,
+            faces.iter().enumerate(),
+            #[inline(always)]
+            |(face, &[a, b, c])| [side(b, c, 4 * face), side(c, a, 4 * face + 1), side(a, b, 4 * face + 2)],
+        );
+        // There is room for the padding faces.
+        let mut across = Vec::with_capacity(4 * (faces.len() + BLOCK));
+        across.extend(0..4 * faces.len() as u32);
         let (mut crowded, mut miswound) = (Vec::new(), false);
         let mut last_at = vec![[NONE; 2]; vertices];
-        for [low, high, directed] in Groups::new(vertices, sides).items {
+        for [low, high, directed] in sides.items {
             let [last_low, last] = std::mem::replace(&mut last_at[high as usize], [low, directed]);
             // Half of all sides find a partner, so a branch here could not be predicted.
             let partner = std::hint::select_unpredictable(last_low == low, last, directed ^ DOWN);
@@ -61,7 +67,7 @@ impl Adjacency {
         let mut found = Vec::new();
         // A pair that touches nothing else has no crowded edge.
         for (face, sides) in (0u32..).zip(self.across.as_chunks::<4>().0) {
-            if sides[0] / 4 < face && sides[0] / 4 == sides[1] / 4 {
+            if sides[0] / 4 == sides[1] / 4 && sides[0] / 4 < face {
                 found.push(face);
             }
         }

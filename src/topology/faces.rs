@@ -16,6 +16,7 @@ pub(super) fn lowest(&[a, b, c, _]: &Face) -> usize {
 /// The faces with three distinct vertices, sorted by their lowest. A face belongs to the tile that has that vertex.
 pub(crate) struct SortedFaces {
     pub all: Vec<Face>,
+    pub(super) vertices: usize,
     /// Vertices are worked on in pages of 2 to this power: one task each, and small enough for the cache.
     pub(super) page_bits: u32,
     /// The faces that reach beyond the page of their lowest vertex, in order.
@@ -30,18 +31,19 @@ impl SortedFaces {
         let pages = vertices.div_ceil(1 << page_bits);
         let run = (triangles.len() / 512).max(1 << 15);
         let runs: Vec<Groups<Face>> = (triangles.par_chunks(run).enumerate())
-            .map_init(Vec::new, |faces, (number, triangles)| {
+            .map_init(Vec::new, |faces: &mut Vec<Face>, (number, triangles)| {
                 faces.clear();
-                faces.extend(triangles.iter().zip((number * run) as u32..).map(|(corners, source)| {
-                    let [a, b, c] = corners.map(|corner| vertex_of[corner as usize]);
-                    [a, b, c, source]
+                faces.extend(triangles.iter().enumerate().map(|(i, &[a, b, c])| {
+                    [vertex_of[a as usize], vertex_of[b as usize], vertex_of[c as usize], (number * run + i) as u32]
                 }));
-                faces.retain(|[a, b, c, _]| a != b && b != c && c != a);
-                Groups::new(pages, faces.iter().map(|face| (lowest(face) >> page_bits, *face)))
+                // Faces with a repeated vertex go to a spare page.
+                Groups::new(pages + 1, faces.iter(), |face @ &[a, b, c, _]| {
+                    [(if a != b && b != c && c != a { lowest(face) >> page_bits } else { pages }, *face)]
+                })
             })
             .collect();
 
-        let mut all = vec![[0; 4]; runs.iter().map(|run| run.items.len()).sum()];
+        let mut all = crate::pages::zeros(runs.iter().map(|run| run.starts[pages] as usize).sum());
         let (mut rest, mut first) = (all.as_mut_slice(), 0);
         let mut shares = Vec::with_capacity(pages);
         for page in 0..pages {
@@ -54,8 +56,10 @@ impl SortedFaces {
         let crossing: Vec<u32> = (shares.into_par_iter().zip(parents.par_chunks_mut(1 << page_bits)).enumerate())
             .flat_map_iter(|(page, ((first, share), parents))| {
                 let base = page << page_bits;
-                let faces = runs.iter().flat_map(|run| run.get(page)).map(|face| (lowest(face) - base, *face));
-                share.copy_from_slice(&Groups::new(parents.len(), faces).items);
+                let dealt = runs.iter().map(|run| run.get(page)).collect::<Vec<_>>().concat();
+                share.copy_from_slice(
+                    &Groups::new(parents.len(), dealt.iter(), |face| [(lowest(face) - base, *face)]).items,
+                );
                 let mut forest = Forest { parents, base };
                 share.iter().zip(first..).filter(|(face, _)| !forest.join(face)).map(|(_, id)| id).collect::<Vec<_>>()
             })
@@ -67,7 +71,7 @@ impl SortedFaces {
         }
         let components =
             parents.par_iter().enumerate().filter(|&(vertex, &parent)| parent == vertex as u32 + 1).count();
-        Self { all, page_bits, crossing, components }
+        Self { all, vertices, page_bits, crossing, components }
     }
 
     /// The faces whose lowest vertex is in `vertices`.
@@ -91,15 +95,16 @@ impl Forest<'_> {
     fn join(&mut self, &[a, b, c, _]: &Face) -> bool {
         let inside = (a.max(b).max(c) as usize) < self.base + self.parents.len();
         if inside {
-            let roots = [self.root(a), self.root(b), self.root(c)];
-            let lowest = roots[0].min(roots[1]).min(roots[2]);
-            for vertex in [a, b, c].into_iter().chain(roots) {
+            let [x, y, z] = [self.root(a), self.root(b), self.root(c)];
+            let lowest = x.min(y).min(z);
+            for vertex in [a, b, c, x, y, z] {
                 self.parents[vertex as usize - self.base] = lowest + 1;
             }
         }
         inside
     }
 
+    #[inline(always)]
     fn root(&mut self, mut vertex: u32) -> u32 {
         loop {
             let parent = self.parent(vertex);

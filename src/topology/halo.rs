@@ -1,13 +1,11 @@
 //! Grows rings of faces around a tile, and numbers what it finds from zero.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::faces::SortedFaces;
-use super::{Groups, MAX_ROW, Tiling};
+use super::{Groups, MAX_ROW, NONE, Tiling};
 
 /// The faces around each vertex, in rising order.
 pub(super) struct Incidence {
@@ -16,23 +14,32 @@ pub(super) struct Incidence {
 }
 
 impl Incidence {
-    pub fn new(faces: &SortedFaces, vertices: usize) -> Self {
+    pub fn new(faces: &SortedFaces) -> Self {
         let page_bits = faces.page_bits;
-        let page_count = vertices.div_ceil(1 << page_bits);
-        let corners = |face: u32| faces.all[face as usize][..3].iter().map(move |&vertex| (vertex as usize, face));
-        let guests = faces.crossing.iter().flat_map(|&face| {
-            let home = super::faces::lowest(&faces.all[face as usize]) >> page_bits;
-            corners(face).map(|corner| (corner.0 >> page_bits, corner)).filter(move |&(page, _)| page != home)
+        let page_count = faces.vertices.div_ceil(1 << page_bits);
+        // A face is a guest in each other page that it reaches. The rest go to a spare page.
+        let guests = Groups::new(page_count + 1, faces.crossing.iter(), |&face| {
+            let mut pages = [0, 1, 2].map(|j| faces.all[face as usize][j] as usize >> page_bits);
+            pages.sort_unstable();
+            [1, 2].map(|j| (if pages[j] == pages[j - 1] { page_count } else { pages[j] }, face))
         });
-        let guests = Groups::new(page_count, guests);
         let pages = (0..page_count)
             .into_par_iter()
             .map(|page| {
                 let (base, len) = (page << page_bits, 1 << page_bits);
-                let own = faces.of(base..base + len).flat_map(|face| corners(face as u32));
-                // Corners in later pages go to a spare row.
-                let keyed = guests.get(page).iter().copied().chain(own).map(|(v, face)| ((v - base).min(len), face));
-                Groups::new(len + 1, keyed)
+                let mut touching = guests.get(page).to_vec();
+                touching.extend(faces.of(base..base + len).map(|face| face as u32));
+                // Corners in other pages go to a spare row.
+                let row = |vertex: u32| (vertex as usize).wrapping_sub(base).min(len);
+                Groups::new(
+                    len + 1,
+                    touching.iter(),
+                    #[inline(always)]
+                    |&face| {
+                        let [a, b, c, _] = faces.all[face as usize];
+                        [(row(a), face), (row(b), face), (row(c), face)]
+                    },
+                )
             })
             .collect();
         Self { pages, page_bits }
@@ -59,10 +66,13 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
         first: owned.start as u32,
         owned: owned.len() as u32,
         vertices: (owned.start as u32..owned.end as u32).collect(),
-        halo: HashMap::with_capacity_and_hasher(8 * tiling.halo * owned.len().isqrt(), Default::default()),
+        runs: vec![0; faces.vertices.div_ceil(Numbers::RUN)],
+        table: vec![NONE],
     };
     let mut local = Vec::with_capacity(owned_faces.len() * if tiling.tiles > 1 { 2 } else { 1 });
-    local.extend(faces.all[owned_faces.clone()].iter().map(|&[a, b, c, _]| [a, b, c].map(|v| numbers.of(v))));
+    local.extend(
+        faces.all[owned_faces.clone()].iter().map(|&[a, b, c, _]| [numbers.of(a), numbers.of(b), numbers.of(c)]),
+    );
 
     if let Some(incidence) = incidence.filter(|_| tiling.tiles > 1) {
         let mut hubs = Vec::new();
@@ -81,11 +91,16 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
                 }
                 for &face in around.iter().filter(|&&face| !owned_faces.contains(&(face as usize))) {
                     let [a, b, c, _] = faces.all[face as usize];
-                    let corners = [a, b, c].map(|other| if other == vertex { number } else { numbers.of(other) });
+                    // The other two corners in the face's winding, chosen without a branch.
+                    let from = usize::from(b == vertex) + 2 * usize::from(c == vertex);
+                    let others = [b, c, a, b];
+                    let (next, previous) = (numbers.of(others[from]), numbers.of(others[from + 1]));
                     // A face is added by the first of its corners to be visited.
-                    if corners.iter().all(|other| *other >= number || hubs.binary_search(other).is_ok()) {
-                        local.push(corners);
-                    }
+                    let later = |other: u32| other > number || hubs.binary_search(&other).is_ok();
+                    let first =
+                        if hubs.is_empty() { next.min(previous) > number } else { later(next) && later(previous) };
+                    local.push([number, next, previous]);
+                    local.truncate(local.len() - usize::from(!first));
                 }
             }
             ring = ring.end..numbers.vertices.len();
@@ -99,36 +114,31 @@ struct Numbers {
     first: u32,
     owned: u32,
     vertices: Vec<u32>,
-    halo: HashMap<u32, u32, BuildHasherDefault<IndexHasher>>,
+    /// For each run of the mesh's vertices, where its numbers start in `table`, or 0 if none has been met. A halo
+    /// touches few runs, so this is a page table: smaller than an array and faster than a hash map.
+    runs: Vec<u32>,
+    table: Vec<u32>,
 }
 
 impl Numbers {
-    #[inline]
+    const RUN: usize = 256;
+
+    #[inline(always)]
     fn of(&mut self, vertex: u32) -> u32 {
-        match vertex.wrapping_sub(self.first) {
-            number if number < self.owned => number,
-            _ => *self.halo.entry(vertex).or_insert_with(|| {
-                self.vertices.push(vertex);
-                self.vertices.len() as u32 - 1
-            }),
+        let number = vertex.wrapping_sub(self.first);
+        if number < self.owned {
+            return number;
         }
-    }
-}
-
-/// One multiplication: enough for indices that we chose ourselves.
-#[derive(Default)]
-struct IndexHasher(u64);
-
-impl Hasher for IndexHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u32(byte.into()));
-    }
-
-    fn write_u32(&mut self, index: u32) {
-        self.0 = (self.0 ^ u64::from(index)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
+        let run = &mut self.runs[vertex as usize / Self::RUN];
+        if *run == 0 {
+            *run = self.table.len() as u32;
+            self.table.resize(self.table.len() + Self::RUN, NONE);
+        }
+        let number = &mut self.table[*run as usize + vertex as usize % Self::RUN];
+        if *number == NONE {
+            *number = self.vertices.len() as u32;
+            self.vertices.push(vertex);
+        }
+        *number
     }
 }

@@ -13,10 +13,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use crate::coordinate::{Coordinate, triples};
-use crate::{Error, Findings};
+use crate::{Error, Findings, pages};
 use faces::SortedFaces;
 pub(crate) use patch::Patch;
 
@@ -25,6 +26,8 @@ pub(crate) const NONE: u32 = u32::MAX;
 /// Vertices, and the corners of triangles, are counted in 32 bits.
 const MAX_VERTICES: u64 = 4_290_000_000;
 const MAX_TRIANGLES: u64 = MAX_VERTICES / 3;
+/// Up to this size, keeping the patches from the survey to the solve takes little memory.
+const KEPT_FACES: usize = 4_000_000;
 /// A vertex with more faces than this is a hub: it heeds only so many of them, evenly spread. This bounds every loop in
 /// a shader, and keeps a halo from growing through it.
 const MAX_ROW: usize = 256;
@@ -54,7 +57,7 @@ pub struct Topology {
     /// What can be counted without adjacency or positions.
     pub(crate) findings: Findings,
     incidence: OnceLock<halo::Incidence>,
-    /// The patches of the last tiling. A topology for one run keeps none of its tiles', to bound memory.
+    /// The patches of the last tiling. Those of a very large mesh that is solved once are built twice instead.
     patches: Mutex<(Tiling, Vec<Option<Arc<Patch>>>)>,
     reused: bool,
 }
@@ -173,7 +176,7 @@ impl Topology {
     pub(crate) fn prepare(&self, tiling: Tiling) {
         // Not `get_or_init`: a thread that waits for rayon inside it could steal a task that waits for it.
         if tiling.tiles > 1 && self.incidence.get().is_none() {
-            let _ = self.incidence.set(halo::Incidence::new(&self.faces, self.source_of.len()));
+            let _ = self.incidence.set(halo::Incidence::new(&self.faces));
         }
     }
 
@@ -188,7 +191,7 @@ impl Topology {
         self.prepare(tiling);
         let owned = self.owned_vertices(tiling, tile);
         let patch = Arc::new(Patch::new(&self.faces, halo::grow(&self.faces, self.incidence.get(), owned, tiling)));
-        if self.reused || tiling.tiles == 1 {
+        if self.reused || tiling.tiles == 1 || self.triangle_count <= KEPT_FACES {
             let mut kept = lock();
             if kept.0 != tiling {
                 *kept = (tiling, vec![None; tiling.tiles]);
@@ -238,19 +241,33 @@ struct Groups<T> {
     items: Vec<T>,
 }
 
-impl<T: Copy + Default> Groups<T> {
-    /// Count, prefix sum, fill. Items keep their order within a group.
-    fn new(keys: usize, keyed: impl Iterator<Item = (usize, T)> + Clone) -> Self {
+impl<T: Copy + Zeroable> Groups<T> {
+    /// Count, prefix sum, fill. Each of `sources` gives `N` keyed items, which keep their order within a group.
+    #[inline(always)]
+    fn new<I: Iterator + Clone, const N: usize>(
+        keys: usize,
+        sources: I,
+        keyed: impl Fn(I::Item) -> [(usize, T); N],
+    ) -> Self {
         let mut starts = vec![0u32; keys + 2];
-        keyed.clone().for_each(|(key, _)| starts[key + 2] += 1);
-        for key in 0..keys {
-            starts[key + 2] += starts[key + 1];
+        for source in sources.clone() {
+            for (key, _) in keyed(source) {
+                starts[key + 2] += 1;
+            }
         }
-        let mut items = vec![T::default(); starts[keys + 1] as usize];
-        keyed.for_each(|(key, item)| {
-            items[starts[key + 1] as usize] = item;
-            starts[key + 1] += 1;
-        });
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut items = pages::zeros(total as usize);
+        for source in sources {
+            for (key, item) in keyed(source) {
+                let next = &mut starts[key + 1];
+                items[*next as usize] = item;
+                *next += 1;
+            }
+        }
         Self { starts, items }
     }
 

@@ -18,13 +18,12 @@ pub(super) fn spatial<T: Coordinate>(points: &[[T; 3]], wanted: impl Fn(usize) -
     let point = |i: usize| widen(points[order[i] as usize]);
     let centre = middle(order.len(), point);
     let unit = typical_distance(order.len(), |i| [point(i), centre]);
-    let mut entries: Vec<Entry> = (order.par_iter().enumerate())
-        .map(|(i, &vertex)| {
-            let [x, y, z] =
-                relative(point(i), centre, unit).map(|x| if x.is_finite() { x.to_bits() as i32 } else { 0 });
-            [sortable(x), sortable(y), sortable(z), vertex as i32]
-        })
-        .collect();
+    let key = |x: f32| if x.is_finite() { sortable(x.to_bits() as i32) } else { 0 };
+    let mut entries: Vec<Entry> = crate::pages::with_capacity(order.len());
+    entries.par_extend(order.par_iter().enumerate().map(|(i, &vertex)| {
+        let [x, y, z] = relative(point(i), centre, unit);
+        [key(x), key(y), key(z), vertex as i32]
+    }));
     split(&mut entries);
     order.par_iter_mut().zip(entries).for_each(|(vertex, entry)| *vertex = entry[3] as u32);
     order
@@ -64,8 +63,8 @@ fn longest_axis(entries: &[Entry]) -> usize {
 
 /// The `used` vertices in the order that a flood reaches them, for when there are no positions to go by.
 pub(super) fn breadth_first(triangles: &[[u32; 3]], used: &[bool]) -> Vec<u32> {
-    let corners = triangles.iter().zip(0u32..).flat_map(|(corners, face)| corners.map(|v| (v as usize, face)));
-    let faces = Groups::new(used.len(), corners);
+    let faces =
+        Groups::new(used.len(), triangles.iter().zip(0u32..), |(corners, face)| corners.map(|v| (v as usize, face)));
     let mut waiting = used.to_vec();
     let mut order = Vec::with_capacity(used.len());
     let mut visited = 0;

@@ -72,7 +72,10 @@ impl Patch {
         sizes.links = links.len() as u32;
         let corners = per_side(sizes, |face| faces.get(face).copied().unwrap_or([sizes.vertices - 1; 3]));
         adjacency.across.extend(4 * faces.len() as u32..4 * sizes.faces);
-        let across = per_side(sizes, |face| [0, 1, 2].map(|j| adjacency.across[4 * face + j]));
+        let across = per_side(sizes, |face| {
+            let [a, b, c, _] = adjacency.across.as_chunks().0[face];
+            [a, b, c]
+        });
         Self { sizes, vertices, owned_vertices, corners, across, rows, links, triangles, reversed, findings }
     }
 }
@@ -86,9 +89,7 @@ fn per_side(sizes: Sizes, values: impl Fn(usize) -> [u32; 3]) -> Vec<u32> {
     let mut field = vec![0; 3 * sizes.faces as usize];
     for (number, block) in field.as_chunks_mut::<{ 3 * BLOCK }>().0.iter_mut().enumerate() {
         for lane in 0..BLOCK {
-            for (j, value) in values(number * BLOCK + lane).into_iter().enumerate() {
-                block[cell(lane, j, 3)] = value;
-            }
+            [block[cell(lane, 0, 3)], block[cell(lane, 1, 3)], block[cell(lane, 2, 3)]] = values(number * BLOCK + lane);
         }
     }
     field
@@ -96,10 +97,8 @@ fn per_side(sizes: Sizes, values: impl Fn(usize) -> [u32; 3]) -> Vec<u32> {
 
 /// The CSR rows from vertices to the ids of their corners, interleaved within each block of vertices.
 fn link(faces: &[[u32; 3]], across: &[u32], sizes: Sizes) -> (Vec<u32>, Vec<u32>) {
-    let corners =
-        || faces.iter().zip(0u32..).flat_map(|(face, f)| [0, 1, 2].map(|j| (face[j as usize] as usize, 4 * f + j)));
     let mut counts = vec![0u32; sizes.vertices as usize];
-    corners().for_each(|(vertex, _)| counts[vertex] += 1);
+    faces.as_flattened().iter().for_each(|&vertex| counts[vertex as usize] += 1);
 
     let mut rows = vec![0];
     for block in counts.as_chunks::<BLOCK>().0 {
@@ -108,23 +107,32 @@ fn link(faces: &[[u32; 3]], across: &[u32], sizes: Sizes) -> (Vec<u32>, Vec<u32>
     }
 
     let mut links = vec![4 * (sizes.faces - 1); rows[rows.len() - 1] as usize + BLOCK];
-    let place = |vertex: usize, k: usize| rows[vertex / BLOCK] as usize + k * BLOCK + vertex % BLOCK;
-    let mut filled = vec![0u32; counts.len()];
-    let mut open_corners = Vec::new();
-    corners().for_each(|(vertex, id)| {
-        let (mut k, count) = (filled[vertex] as usize, counts[vertex] as usize);
-        filled[vertex] += 1;
-        if count > MAX_ROW {
-            k = (k as u64 * MAX_ROW as u64 / count as u64) as usize;
-            if (id & !3..(id & !3) + 3).any(|side| side != id && across[side as usize] == side) {
-                open_corners.push((vertex, id));
-            }
+    let first = |vertex: usize| rows[vertex / BLOCK] + (vertex % BLOCK) as u32;
+    // Hubs write to a spare link for now.
+    let spare = rows[rows.len() - 1];
+    let is_hub = |vertex: usize| counts[vertex] as usize > MAX_ROW;
+    let mut next: Vec<u32> =
+        (0..counts.len()).map(|vertex| if is_hub(vertex) { spare } else { first(vertex) }).collect();
+    for (face, &[a, b, c]) in faces.iter().enumerate() {
+        for (vertex, j) in [(a, 0), (b, 1), (c, 2)] {
+            let next = &mut next[vertex as usize];
+            links[*next as usize] = 4 * face as u32 + j;
+            *next = spare.min(*next + BLOCK as u32);
         }
-        links[place(vertex, k)] = id;
-    });
-    // A hub on a border must still be seen to be there.
-    for (vertex, id) in open_corners {
-        links[place(vertex, 0)] = id;
+    }
+
+    if (0..counts.len()).any(is_hub) {
+        let ids = (0u32..).filter(|id| id % 4 < 3);
+        let mut at_hubs: Vec<_> =
+            faces.as_flattened().iter().map(|&v| v as usize).zip(ids).filter(|&(v, _)| is_hub(v)).collect();
+        at_hubs.sort_unstable();
+        for corners in at_hubs.chunk_by(|a, b| a.0 == b.0) {
+            let start = first(corners[0].0) as usize;
+            (0..MAX_ROW).for_each(|k| links[start + k * BLOCK] = corners[k * corners.len() / MAX_ROW].1);
+            // A hub on a border must still be seen to be there.
+            let is_open = |id: u32| (id & !3..(id & !3) + 3).any(|side| side != id && across[side as usize] == side);
+            links[start] = corners.iter().map(|corner| corner.1).find(|&id| is_open(id)).unwrap_or(links[start]);
+        }
     }
     (rows, links)
 }
