@@ -2,10 +2,7 @@
 // `earlier` holds the positions of the sweep before, and takes the new ones.
 
 // The twin documents the fields.
-struct Stride { strength: f32, outlier: f32 }
-
-const STEP = 1.3;
-const MOMENTUM = 0.58;
+struct Stride { strength: f32, outlier: f32, step: f32, momentum: f32 }
 
 @group(0) @binding(0) var<uniform> stride: Stride;
 @group(0) @binding(1) var<uniform> measures: Measures;
@@ -34,6 +31,7 @@ fn main(at: Invocation) {
     let reach = stride.outlier * local[cell(vertex, VARIANCE, LOCAL)] * noise_gain(measures, stride.strength) + 1e-12;
     // A scanned position has the same weight however many faces meet at it.
     let anchor = 6.0 * sum.w / count * (reach / (reach + dot(home, home)));
-    let shift = (sum.xyz + anchor * home) * (STEP / (count + anchor)) + MOMENTUM * (point.xyz - earlier[vertex].xyz);
+    let shift = (sum.xyz + anchor * home) * (stride.step / (count + anchor))
+        + stride.momentum * (point.xyz - earlier[vertex].xyz);
     earlier[vertex] = vec4f(point.xyz + shift, point.w);
 }

@@ -1,4 +1,4 @@
-// Follows common.wgsl before every shader: the columns that the default method's kernels share.
+// Follows common.wgsl before every shader: what the default method's kernels share.
 // src/kernels/auto.rs is its twin, and says what each holds.
 
 const VARIANCE = 0u;
@@ -35,4 +35,11 @@ const TV_DUALS = 13u;
 fn noise_gain(measures: Measures, strength: f32) -> f32 {
     let gain = strength * measures.colour * measures.trust / measures.unit;
     return gain * gain;
+}
+
+const NORMAL_DAMPING = 0.1;
+
+fn relax_normal(pulls: vec3f, stiffness: f32, own: vec3f, earlier: vec3f, momentum: f32) -> vec3f {
+    let relaxed = unit_vector(pulls + (0.01 + NORMAL_DAMPING * stiffness) * own);
+    return unit_vector(relaxed + momentum * (relaxed - earlier));
 }

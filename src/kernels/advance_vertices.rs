@@ -12,10 +12,10 @@ pub(crate) struct Stride {
     pub strength: f32,
     /// The squared distance, in noise variances, at which a scanned position has lost half its hold.
     pub outlier: f32,
+    /// Scales the Jacobi step.
+    pub step: f32,
+    pub momentum: f32,
 }
-
-const STEP: f32 = 1.3;
-const MOMENTUM: f32 = 0.58;
 
 kernel!(
     /// A Jacobi sweep with momentum: each vertex follows the pulls on it and its scanned position.
@@ -43,8 +43,8 @@ kernel!(
         let reach = stride.outlier * local.load_column(at, VARIANCE) * noise_gain(&measures, stride.strength) + 1e-12;
         // A scanned position has the same weight however many faces meet at it.
         let anchor = 6.0 * sum.w / count * (reach / (reach + dot(home, home)));
-        let shift =
-            home.mul_add(anchor, sum.xyz) * (STEP / (count + anchor)) + MOMENTUM * (point.xyz - earlier.load(at).xyz);
+        let shift = home.mul_add(anchor, sum.xyz) * (stride.step / (count + anchor))
+            + stride.momentum * (point.xyz - earlier.load(at).xyz);
         earlier.store(at, vec4(point.xyz + shift, point.w));
     }
 );

@@ -1,6 +1,6 @@
-//! The columns that the default method's kernels share. `shaders/auto.wgsl` mirrors them.
+//! What the default method's kernels share. `shaders/auto.wgsl` mirrors it.
 
-use super::common::Measures;
+use super::common::*;
 
 /// Columns of what the survey finds around a vertex, in the caller's unit: the noise's variance at the finest scale,
 /// and the squared edge length.
@@ -49,4 +49,28 @@ pub(super) const TV_DUALS: usize = 13;
 pub(super) fn noise_gain(measures: &Measures, strength: f32) -> f32 {
     let gain = strength * measures.colour * measures.trust / measures.unit;
     gain * gain
+}
+
+/// A face's own normal counts for this share of its sides' weights, which stills a chequered wave.
+const NORMAL_DAMPING: f32 = 0.1;
+
+/// A Jacobi step with momentum that draws a normal to its face's, given as `area_vector`, and to its neighbours'.
+#[inline(always)]
+#[allow(clippy::too_many_arguments, reason = "the bindings that two kernels share")]
+pub(super) fn relax_normal<S: Simd>(
+    at: At<S, Faces>,
+    across: In<PerSide<u32>>,
+    terms: In<PerFace<f32, TERMS>>,
+    normals: In<PerFace<Float4>>,
+    area_vector: Vec3<S>,
+    own: Vec3<S>,
+    earlier: Vec3<S>,
+    momentum: f32,
+) -> Vec3<S> {
+    let (mut pulls, weights) = (area_vector - terms.load_vec3(at, BIAS), terms.load_three(at, STIFFNESS));
+    for (j, weight) in weights.into_iter().enumerate() {
+        pulls = normals.gather(face_of(across.load_column(at, j))).xyz.mul_add(weight, pulls);
+    }
+    let relaxed = unit_vector(own.mul_add((weights[0] + weights[1] + weights[2]).mul_add(NORMAL_DAMPING, 0.01), pulls));
+    unit_vector((relaxed - earlier).mul_add(momentum, relaxed))
 }

@@ -15,6 +15,8 @@ use crate::kernels::weigh_fit::Prior;
 const FIRST_ROUGHNESS: f32 = 0.185;
 const OUTLIERS: Outliers = Outliers { crease: 30.0, stray: 4.5 };
 const CURVATURE_GAIN: f32 = 1.08;
+const PULL: Pull = Pull { relax: 1, momentum: 0.68, anchor: 1.0, clearance: 0.0, unfolding: 1.6, well_shaped: 0.25 };
+const STRIDE: Stride = Stride { strength: 1.0, outlier: 0.0, step: 1.19, momentum: 0.55 };
 /// The sweeps of the vertices between one set of weights and the next.
 const ROUND: u32 = 3;
 /// The last sweeps leave the normals alone and follow them more closely.
@@ -27,7 +29,7 @@ pub(super) struct Style {
     prior: Prior,
     faint_curvature: f32,
     curvature_sweeps: u32,
-    normal_sweeps: u32,
+    extra_normal_sweep: bool,
     clearance: f32,
     outlier: f32,
     /// Sweeps that bring the vertices to the first normals before these may change.
@@ -50,7 +52,7 @@ pub(super) const GENTLE: Style = Style {
     },
     faint_curvature: 0.33,
     curvature_sweeps: 1,
-    normal_sweeps: 1,
+    extra_normal_sweep: false,
     clearance: 0.86,
     outlier: 1e9,
     opening_sweeps: 0,
@@ -70,7 +72,7 @@ pub(super) const SHARP: Style = Style {
     },
     faint_curvature: 0.037,
     curvature_sweeps: 3,
-    normal_sweeps: 2,
+    extra_normal_sweep: true,
     clearance: 0.44,
     outlier: 1.57,
     opening_sweeps: 2,
@@ -121,15 +123,18 @@ pub(super) fn fit(
             }
             s.weigh_fit(style.prior, measures, corners, across, positions, normals, noise, curvature, bends, terms);
         }
-        for _ in 0..if joint.contains(&sweep) { style.normal_sweeps } else { 0 } {
-            s.fit_normals(corners, across, positions, noise, terms, normals, earlier_normals);
+        let relax = joint.contains(&sweep);
+        if relax && style.extra_normal_sweep {
+            s.fit_normals(PULL.momentum, corners, across, positions, noise, terms, normals, earlier_normals);
             swap(&mut normals, &mut earlier_normals);
         }
 
         s.stage = Stage::Vertices;
-        let pull = Pull { anchor: if sweep < joint.end { 1.0 } else { CLOSING_ANCHOR }, clearance: style.clearance };
-        let (stride, pulls) = (Stride { strength, outlier: style.outlier }, s.buffer());
-        s.pull_corners(pull, corners, positions, normals, noise, terms, pulls);
+        let anchor = if sweep < joint.end { 1.0 } else { CLOSING_ANCHOR };
+        let pull = Pull { relax: relax.into(), anchor, clearance: style.clearance, ..PULL };
+        let (stride, pulls) = (Stride { strength, outlier: style.outlier, ..STRIDE }, s.buffer());
+        s.pull_corners(pull, corners, across, positions, noise, terms, normals, earlier_normals, pulls);
+        swap(&mut normals, &mut earlier_normals);
         s.advance_vertices(
             stride,
             measures,
