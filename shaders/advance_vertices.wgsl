@@ -2,7 +2,7 @@
 // `earlier` holds the positions of the sweep before, and takes the new ones.
 
 // The twin documents the fields.
-struct Stride { strength: f32, outlier: f32, step: f32, momentum: f32 }
+struct Stride { strength: f32, letting_go: f32, step: f32, momentum: f32 }
 
 @group(0) @binding(0) var<uniform> stride: Stride;
 @group(0) @binding(1) var<uniform> measures: Measures;
@@ -28,9 +28,9 @@ fn main(at: Invocation) {
     count = max(count, 1.0);
     let point = positions[vertex];
     let home = original[vertex].xyz - point.xyz;
-    let reach = stride.outlier * local[cell(vertex, VARIANCE, LOCAL)] * noise_gain(measures, stride.strength) + 1e-12;
+    let variance = local[cell(vertex, VARIANCE, LOCAL)] * noise_gain(measures, stride.strength) + 1e-12;
     // A scanned position has the same weight however many faces meet at it.
-    let anchor = 6.0 * sum.w / count * (reach / (reach + dot(home, home)));
+    let anchor = 6.0 * sum.w / count * (variance / (variance + stride.letting_go * dot(home, home)));
     let shift = (sum.xyz + anchor * home) * (stride.step / (count + anchor))
         + stride.momentum * (point.xyz - earlier[vertex].xyz);
     earlier[vertex] = vec4f(point.xyz + shift, point.w);

@@ -38,8 +38,9 @@ fn noise_gain(measures: Measures, strength: f32) -> f32 {
 }
 
 const NORMAL_DAMPING = 0.1;
+const SLACK = 0.5;
 
 fn relax_normal(pulls: vec3f, stiffness: f32, own: vec3f, earlier: vec3f, momentum: f32) -> vec3f {
     let relaxed = unit_vector(pulls + (0.01 + NORMAL_DAMPING * stiffness) * own);
-    return unit_vector(relaxed + momentum * (relaxed - earlier));
+    return unit_vector(relaxed + momentum * stiffness / (stiffness + SLACK) * (relaxed - earlier));
 }

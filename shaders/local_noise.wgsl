@@ -20,7 +20,8 @@ fn main(at: Invocation) {
     let sums = fine[vertex];
     let measured = coarse[vertex].z;
     let noisiness = saturate(SHAPE_GROWTH - sqrt(sums.y / max(sums.x, 1e-30)));
-    let variance = noisiness * noisiness * sums.x / (sums.z + DOUBT + COPLANAR_DOUBT * sums.w);
+    let doubt = DOUBT + COPLANAR_DOUBT * sums.w;
+    let variance = noisiness * noisiness * sums.x * sums.z / (sums.z * sums.z + doubt * doubt);
     // Noise lengthens edges.
     let squared_length = max(measured - 2.0 * variance, 0.3 * measured);
     local[cell(vertex, VARIANCE, LOCAL)] = variance;

@@ -7,8 +7,8 @@ const MOST_EXCESS = 4.0;
 const COLOUR_PER_EXCESS = 2.0;
 const NOISE_GROWTH = 1.6;
 const SHAPE_GROWTH = 1.85;
-const FEW_FACES = 100.0;
-const ENOUGH_FACES = 400.0;
+const FEW_FACES = 40.0;
+const ENOUGH_FACES = 160.0;
 
 @group(0) @binding(0) var<storage, read> sums: array<vec4f>;
 @group(0) @binding(1) var<storage, read> histograms: array<f32>;

@@ -10,8 +10,8 @@ use super::common::*;
 pub(crate) struct Stride {
     /// The caller's scale on the noise.
     pub strength: f32,
-    /// The squared distance, in noise variances, at which a scanned position has lost half its hold.
-    pub outlier: f32,
+    /// How fast a scanned position loses its hold with its squared distance in noise variances, as an outlier should.
+    pub letting_go: f32,
     /// Scales the Jacobi step.
     pub step: f32,
     pub momentum: f32,
@@ -40,9 +40,9 @@ kernel!(
         let count = count.max(1.0);
         let point = positions.load(at);
         let home = original.load(at).xyz - point.xyz;
-        let reach = stride.outlier * local.load_column(at, VARIANCE) * noise_gain(&measures, stride.strength) + 1e-12;
+        let variance = local.load_column(at, VARIANCE) * noise_gain(&measures, stride.strength) + 1e-12;
         // A scanned position has the same weight however many faces meet at it.
-        let anchor = 6.0 * sum.w / count * (reach / (reach + dot(home, home)));
+        let anchor = 6.0 * sum.w / count * (variance / (variance + stride.letting_go * dot(home, home)));
         let shift = home.mul_add(anchor, sum.xyz) * (stride.step / (count + anchor))
             + stride.momentum * (point.xyz - earlier.load(at).xyz);
         earlier.store(at, vec4(point.xyz + shift, point.w));

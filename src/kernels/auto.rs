@@ -53,6 +53,9 @@ pub(super) fn noise_gain(measures: &Measures, strength: f32) -> f32 {
 
 /// A face's own normal counts for this share of its sides' weights, which stills a chequered wave.
 const NORMAL_DAMPING: f32 = 0.1;
+/// The sides' weight that halves the momentum. A normal that follows only its own face would overshoot with it, and
+/// the vertices would swing after.
+const SLACK: f32 = 0.5;
 
 /// A Jacobi step with momentum that draws a normal to its face's, given as `area_vector`, and to its neighbours'.
 #[inline(always)]
@@ -71,6 +74,7 @@ pub(super) fn relax_normal<S: Simd>(
     for (j, weight) in weights.into_iter().enumerate() {
         pulls = normals.gather(face_of(across.load_column(at, j))).xyz.mul_add(weight, pulls);
     }
-    let relaxed = unit_vector(own.mul_add((weights[0] + weights[1] + weights[2]).mul_add(NORMAL_DAMPING, 0.01), pulls));
-    unit_vector((relaxed - earlier).mul_add(momentum, relaxed))
+    let stiffness = weights[0] + weights[1] + weights[2];
+    let relaxed = unit_vector(own.mul_add(stiffness.mul_add(NORMAL_DAMPING, 0.01), pulls));
+    unit_vector((relaxed - earlier).mul_add(momentum * stiffness / (stiffness + SLACK), relaxed))
 }

@@ -21,7 +21,8 @@ kernel!(
         let (Vec4 { xyz: sums, w: coplanar }, bands) = (fine.load(at), coarse.load(at).xyz);
         let measured = bands.z;
         let noisiness = (SHAPE_GROWTH - (sums.y / sums.x.max(1e-30)).sqrt()).max(0.0).min(1.0);
-        let variance = noisiness * noisiness * sums.x / (sums.z + DOUBT + COPLANAR_DOUBT * coplanar);
+        let doubt = DOUBT + COPLANAR_DOUBT * coplanar;
+        let variance = noisiness * noisiness * sums.x * sums.z / (sums.z * sums.z + doubt * doubt);
         // Noise lengthens edges.
         let squared_length = (measured - 2.0 * variance).max(0.3 * measured);
         local.store_column(at, VARIANCE, variance);

@@ -13,8 +13,8 @@ const COLOUR_PER_EXCESS: f32 = 2.0;
 const NOISE_GROWTH: f32 = 1.6;
 const SHAPE_GROWTH: f32 = 1.85;
 /// In a mesh of few faces nothing tells noise from shape, so it is taken for shape.
-const FEW_FACES: f32 = 100.0;
-const ENOUGH_FACES: f32 = 400.0;
+const FEW_FACES: f32 = 40.0;
+const ENOUGH_FACES: f32 = 160.0;
 
 /// The value below which `rank` faces lie, or 0 if that is off the scale.
 fn quantile(counts: &[f32], first_bin: u32, rank: f32) -> f32 {

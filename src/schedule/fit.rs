@@ -14,9 +14,9 @@ use crate::kernels::weigh_fit::Prior;
 /// The roughness, in noise powers, that the first round assumes.
 const FIRST_ROUGHNESS: f32 = 0.185;
 const OUTLIERS: Outliers = Outliers { crease: 30.0, stray: 4.5 };
-const CURVATURE_GAIN: f32 = 1.08;
+const BELIEF: Belief = Belief { gain: 1.08, faint: 0.0, rough: 0.3, last: 0 };
 const PULL: Pull = Pull { relax: 1, momentum: 0.68, anchor: 1.0, clearance: 0.0, unfolding: 1.6, well_shaped: 0.25 };
-const STRIDE: Stride = Stride { strength: 1.0, outlier: 0.0, step: 1.19, momentum: 0.55 };
+const STRIDE: Stride = Stride { strength: 1.0, letting_go: 0.0, step: 1.19, momentum: 0.55 };
 /// The sweeps of the vertices between one set of weights and the next.
 const ROUND: u32 = 3;
 /// The last sweeps leave the normals alone and follow them more closely.
@@ -31,7 +31,7 @@ pub(super) struct Style {
     curvature_sweeps: u32,
     extra_normal_sweep: bool,
     clearance: f32,
-    outlier: f32,
+    letting_go: f32,
     /// Sweeps that bring the vertices to the first normals before these may change.
     opening_sweeps: u32,
     /// All sweeps of the vertices.
@@ -54,7 +54,7 @@ pub(super) const GENTLE: Style = Style {
     curvature_sweeps: 1,
     extra_normal_sweep: false,
     clearance: 0.86,
-    outlier: 1e9,
+    letting_go: 0.0,
     opening_sweeps: 0,
     sweeps: 14,
 };
@@ -74,7 +74,7 @@ pub(super) const SHARP: Style = Style {
     curvature_sweeps: 3,
     extra_normal_sweep: true,
     clearance: 0.44,
-    outlier: 1.57,
+    letting_go: 0.7,
     opening_sweeps: 2,
     sweeps: 16,
 };
@@ -117,7 +117,7 @@ pub(super) fn fit(
             curvature = s.buffer();
             s.measure_curvature(OUTLIERS, corners, across, positions, normals, noise, bends, curvature, flow);
             for left in (0..style.curvature_sweeps).rev() {
-                let belief = Belief { gain: CURVATURE_GAIN, faint: style.faint_curvature, last: u32::from(left == 0) };
+                let belief = Belief { faint: style.faint_curvature, last: u32::from(left == 0), ..BELIEF };
                 s.spread_curvature(belief, across, noise, flow, curvature, spare);
                 swap(&mut curvature, &mut spare);
             }
@@ -132,7 +132,7 @@ pub(super) fn fit(
         s.stage = Stage::Vertices;
         let anchor = if sweep < joint.end { 1.0 } else { CLOSING_ANCHOR };
         let pull = Pull { relax: relax.into(), anchor, clearance: style.clearance, ..PULL };
-        let (stride, pulls) = (Stride { strength, outlier: style.outlier, ..STRIDE }, s.buffer());
+        let (stride, pulls) = (Stride { strength, letting_go: style.letting_go, ..STRIDE }, s.buffer());
         s.pull_corners(pull, corners, across, positions, noise, terms, normals, earlier_normals, pulls);
         swap(&mut normals, &mut earlier_normals);
         s.advance_vertices(

@@ -9,6 +9,8 @@ use crate::kernels::diffuse_vertices::RATE;
 
 /// The sweeps of smoothing from one level of the pyramid to the next. Each band lies between three levels.
 const PYRAMID: [u32; 5] = [1, 1, 2, 4, 8];
+/// The level whose normals say where the surface is flat.
+const FLATNESS_LEVEL: usize = 1;
 /// The sweeps that average the fine bands, which set the noise level, and the coarse ones, which only vote.
 const FINE_SWEEPS: u32 = 36;
 const COARSE_SWEEPS: u32 = 8;
@@ -74,7 +76,7 @@ pub(super) fn survey(
     }
 
     let (fine, coarse) = (s.buffer(), s.buffer());
-    s.weigh_bands(rows, ring.neighbours, positions, level_normals[1], vertex_sides, powers, fine, coarse);
+    s.weigh_bands(rows, ring.neighbours, positions, level_normals[FLATNESS_LEVEL], vertex_sides, powers, fine, coarse);
     let (fine, coarse) = (ring.diffuse(s, fine, FINE_SWEEPS), ring.diffuse(s, coarse, COARSE_SWEEPS));
     let (local, ratios, histograms, measures) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.local_noise(fine, coarse, local, ratios);
