@@ -4,7 +4,7 @@
 struct Choice { strength: f32, misfit: f32 }
 
 // The noise power below which the displacement fades out, so that a clean surface stays exactly.
-const FAINTEST = 1e-6;
+const FAINTEST = 1e-5;
 
 @group(0) @binding(0) var<uniform> choice: Choice;
 @group(0) @binding(1) var<uniform> measures: Measures;

@@ -4,9 +4,7 @@
 // Shape grows from the finest band to the next by at least this, and noise by a whole step less.
 const SHAPE_GROWTH = 3.6;
 // With no flat place near, as in a coarse model, nothing tells noise from shape.
-const DOUBT = 0.001;
-// Noise leaves no side flat, so flat sides add to the doubt.
-const COPLANAR_DOUBT = 0.3;
+const DOUBT = 0.01;
 
 @group(0) @binding(0) var<storage, read> fine: array<vec4f>;
 @group(0) @binding(1) var<storage, read> coarse: array<vec4f>;
@@ -20,13 +18,14 @@ fn main(at: Invocation) {
     let sums = fine[vertex];
     let measured = coarse[vertex].z;
     let noisiness = saturate(SHAPE_GROWTH - sqrt(sums.y / max(sums.x, 1e-30)));
-    let doubt = DOUBT + COPLANAR_DOUBT * sums.w;
-    let variance = noisiness * noisiness * sums.x * sums.z / (sums.z * sums.z + doubt * doubt);
+    let odds = sums.z * sums.z / ((DOUBT + sums.w) * (DOUBT + sums.w));
+    let mean = sums.x / max(sums.z, 1e-30);
+    let variance = noisiness * noisiness * mean * (odds * odds / (1.0 + odds * odds));
     // Noise lengthens edges.
     let squared_length = max(measured - 2.0 * variance, 0.3 * measured);
     local[cell(vertex, VARIANCE, LOCAL)] = variance;
     local[cell(vertex, SQUARED_LENGTH, LOCAL)] = squared_length;
-    let finest = max(sums.x / max(sums.z, 1e-30) + 1e-8 * measured, 1e-30);
+    let finest = max(mean + 1e-8 * measured, 1e-30);
     let growth = min(coarse[vertex].xy, vec2f(1e4 * finest)) / finest;
     ratios[vertex] = vec4f(sqrt(variance / max(squared_length, 1e-30)), growth, 0.0);
 }

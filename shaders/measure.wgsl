@@ -4,9 +4,10 @@
 const QUIETEST = 0.1;
 const WHITE = 1.2;
 const MOST_EXCESS = 4.0;
-const COLOUR_PER_EXCESS = 2.0;
+const COLOUR_PER_EXCESS = 3.0;
 const NOISE_GROWTH = 1.6;
 const SHAPE_GROWTH = 1.85;
+const COLOUR_FACES = 3000.0;
 const FEW_FACES = 40.0;
 const ENOUGH_FACES = 160.0;
 
@@ -51,7 +52,8 @@ fn main(at: Invocation) {
     let third = sqrt(quantile(1u, FIRST_BINS.y, QUIETEST * linked));
     let fourth = sqrt(quantile(2u, FIRST_BINS.z, QUIETEST * linked));
     let noisiness = saturate((SHAPE_GROWTH - fourth / max(third, 1e-6)) / (SHAPE_GROWTH - NOISE_GROWTH));
-    let colour = 1.0 + COLOUR_PER_EXCESS * clamp(third - WHITE, 0.0, MOST_EXCESS) * noisiness;
+    let room = saturate(linked / COLOUR_FACES - 1.0);
+    let colour = 1.0 + COLOUR_PER_EXCESS * clamp(third - WHITE, 0.0, MOST_EXCESS) * noisiness * room;
     let trust = saturate((linked - FEW_FACES) / (ENOUGH_FACES - FEW_FACES));
     let noise = quantile(0u, FIRST_BINS.x, 0.5 * linked) * colour * trust;
 

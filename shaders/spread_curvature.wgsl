@@ -2,7 +2,7 @@
 // The last sweep divides by the area, and shrinks curvature that noise could explain, so that planes stay planes.
 
 // The twin documents the fields.
-struct Belief { gain: f32, faint: f32, rough: f32, last: u32 }
+struct Belief { gain: f32, faint: f32, last: u32 }
 
 // The share that flows over a side with no crease.
 const RATE = 0.3;
@@ -31,8 +31,7 @@ fn main(at: Invocation) {
         sum *= 1.0 / sum[0].w;
         let scale = max(noise[cell(face, SCALE, NOISE_COLUMNS)], 1e-12);
         let squared = min((dot(sum[0].xyz, sum[0].xyz) + 2.0 * dot(sum[1].xyz, sum[1].xyz)) / scale, 1e12);
-        let doubt = belief.faint * noise[cell(face, POWER, NOISE_COLUMNS)] + belief.rough * sum[1].w
-            + squared * squared / SHARPEST;
+        let doubt = belief.faint * noise[cell(face, POWER, NOISE_COLUMNS)] + squared * squared / SHARPEST;
         let kept = belief.gain * squared / (squared + doubt);
         sum = mat2x4f(vec4f(kept * sum[0].xyz, 1.0), vec4f(kept * sum[1].xyz, sum[1].w));
     }

@@ -1,5 +1,5 @@
 // The terms of the local means that give the noise. Flat places have most say, as shape adds least there.
-// `fine` is the weighted powers of the two finest bands, the weight, and the share of flat sides.
+// `fine` is the weighted powers of the two finest bands, the weight, and the doubt that flat sides raise.
 // `coarse` is the powers of the two other bands, and the mean squared edge length.
 
 // The squared turn of the normal along an edge at which a vertex's say falls to a quarter.

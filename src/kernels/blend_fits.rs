@@ -15,7 +15,7 @@ pub(crate) struct Choice {
 }
 
 /// The noise power below which the displacement fades out, so that a clean surface stays exactly.
-const FAINTEST: f32 = 1e-6;
+const FAINTEST: f32 = 1e-5;
 
 kernel!(
     /// The result: the two fits, mixed by the odds that the sharp one is the better. `w` is its share.

@@ -7,11 +7,13 @@ const QUIETEST: f32 = 0.1;
 /// White noise keeps the third band's amplitude, over the finest's, below this.
 const WHITE: f32 = 1.2;
 const MOST_EXCESS: f32 = 4.0;
-const COLOUR_PER_EXCESS: f32 = 2.0;
+const COLOUR_PER_EXCESS: f32 = 3.0;
 /// From the third band to the fourth, a scanner's noise grows by less than the first of these, and shape by more than
 /// the second.
 const NOISE_GROWTH: f32 = 1.6;
 const SHAPE_GROWTH: f32 = 1.85;
+/// The coarse bands of a mesh with no more faces than this are all shape.
+const COLOUR_FACES: f32 = 3000.0;
 /// In a mesh of few faces nothing tells noise from shape, so it is taken for shape.
 const FEW_FACES: f32 = 40.0;
 const ENOUGH_FACES: f32 = 160.0;
@@ -40,7 +42,8 @@ kernel!(
         let third = quantile(&counts[HISTOGRAM..], FIRST_BINS[1], QUIETEST * linked).sqrt();
         let fourth = quantile(&counts[2 * HISTOGRAM..], FIRST_BINS[2], QUIETEST * linked).sqrt();
         let noisiness = ((SHAPE_GROWTH - fourth / third.max(1e-6)) / (SHAPE_GROWTH - NOISE_GROWTH)).clamp(0.0, 1.0);
-        let colour = 1.0 + COLOUR_PER_EXCESS * (third - WHITE).clamp(0.0, MOST_EXCESS) * noisiness;
+        let room = (linked / COLOUR_FACES - 1.0).clamp(0.0, 1.0);
+        let colour = 1.0 + COLOUR_PER_EXCESS * (third - WHITE).clamp(0.0, MOST_EXCESS) * noisiness * room;
         let trust = ((linked - FEW_FACES) / (ENOUGH_FACES - FEW_FACES)).clamp(0.0, 1.0);
         let noise = quantile(&counts, FIRST_BINS[0], 0.5 * linked) * colour * trust;
 

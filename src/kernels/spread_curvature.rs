@@ -12,8 +12,6 @@ pub(crate) struct Belief {
     pub gain: f32,
     /// The squared curvature, in noise powers, of which half is believed.
     pub faint: f32,
-    /// The same, in roughnesses.
-    pub rough: f32,
     /// Whether this is the last sweep, the only one to apply the rest.
     pub last: u32,
 }
@@ -46,7 +44,7 @@ kernel!(
             (first, second) = (first * inverse, second * inverse);
             let scale = noise.load_column(at, SCALE).max(1e-12);
             let squared = ((dot(first.xyz, first.xyz) + 2.0 * dot(second.xyz, second.xyz)) / scale).min(1e12);
-            let doubt = belief.faint * noise.load_column(at, POWER) + belief.rough * second.w + squared * squared * SHARPEST.recip();
+            let doubt = belief.faint * noise.load_column(at, POWER) + squared * squared * SHARPEST.recip();
             let kept = belief.gain * squared / (squared + doubt);
             (first, second) = (vec4(kept * first.xyz, at.splat(1.0)), vec4(kept * second.xyz, second.w));
         }

@@ -14,30 +14,32 @@ use crate::kernels::tv_start::Alpha;
 use crate::kernels::tv_sweep::Sweep;
 use crate::{Options, Parameters};
 
-const HALO: usize = 12;
+const HALO: usize = 8;
 
-const ALPHA_PER_NOISE: f32 = 0.68;
-const RHO1: f32 = 1.42;
+const ALPHA_PER_NOISE: f32 = 0.65;
+const RHO1: f32 = 1.33;
 const SIGMA_E: f32 = 0.33;
 const ITERATIONS: u32 = 12;
 const SWEEPS: u32 = 3;
 const RELAXATION: f32 = 1.42;
 
-const ODDS: Odds = Odds { even: -23.6, sharp: -4.0, gentle: 3.2, colour: 8.0 };
-const MISFIT: f32 = -4.3;
+const ODDS: Odds = Odds { even: -23.7, sharp: -4.0, gentle: 3.2, colour: 14.0 };
+const MISFIT: f32 = -4.9;
 /// The sweeps that take the noise out of the sharp fit's residual, and that then pool the evidence.
 const RESIDUAL_SWEEPS: u32 = 2;
-const EVIDENCE_SWEEPS: u32 = 10;
+const EVIDENCE_SWEEPS: u32 = 8;
 
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) -> Outcome {
     let Surface { inputs: Inputs { corners, .. }, across, measures, local, .. } = *surface;
-    let scan = Scan { surface, noise: s.buffer(), strength: options.strength };
     s.stage = Stage::Normals;
+    let ring = Ring::new(s, &surface.inputs, across);
+    let despiked = without_spikes(s, surface, ring, options.strength);
+    let scan = Scan { surface: &despiked, noise: s.buffer(), strength: options.strength };
     s.face_noise(scan.strength, measures, corners, surface.normals, local, scan.noise);
     let (once, twice) = (s.buffer(), s.buffer());
-    s.blur_normals(across, surface.normals, once);
+    s.blur_normals(across, despiked.normals, once);
     s.blur_normals(across, once, twice);
-    let gentle = fit(s, &scan, GENTLE, surface.positions, twice);
+    let gentle = fit(s, &scan, GENTLE, despiked.positions, twice);
 
     s.stage = Stage::Normals;
     // The short solver has no second order and no stopping rule, so asking for either brings in the published one.
@@ -51,7 +53,7 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     style.sweeps = options.vertex_iterations.unwrap_or(style.sweeps);
     let sharp = fit(s, &scan, style, gentle.positions, creased.normals);
 
-    let positions = choose(s, &scan, &gentle, &sharp);
+    let positions = choose(s, &scan, ring, surface.positions, [&gentle, &sharp]);
     let mut normals = sharp.normals;
     if options.keep_normals {
         normals = s.buffer();
@@ -59,6 +61,17 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     }
     let parameters = Parameters { vertex_iterations: style.sweeps, ..creased.parameters };
     Outcome { positions, filtered: Filtered { normals, parameters, ..creased }, halo: HALO }
+}
+
+/// The normals of the result are area vectors with a weight of 1.
+fn without_spikes(s: &mut Schedule, surface: &Surface, ring: Ring, strength: f32) -> Surface {
+    let Surface { inputs: Inputs { corners, rows, links, .. }, measures, local, .. } = *surface;
+    let (upward, heights, positions, normals) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
+    s.vertex_normals(rows, links, surface.normals, upward);
+    s.vertex_heights(rows, ring.neighbours, surface.positions, upward, heights);
+    s.remove_spikes(strength, measures, rows, ring.neighbours, local, upward, heights, surface.positions, positions);
+    s.area_vectors(corners, positions, surface.normals, normals);
+    Surface { positions, normals, ..*surface }
 }
 
 /// The paper's ADMM without its second-order term, on the gentle fit's normals and in each face's own scale.
@@ -103,14 +116,19 @@ fn find_creases(s: &mut Schedule, scan: &Scan, gentle: &Fit, options: &Options) 
 }
 
 /// Mixes the fits' positions by the evidence around each vertex.
-fn choose(s: &mut Schedule, scan: &Scan, gentle: &Fit, sharp: &Fit) -> Buffer<PerVertex<Float4>> {
-    let Surface { inputs: Inputs { rows, links, .. }, positions: original, measures, local, .. } = *scan.surface;
+fn choose(
+    s: &mut Schedule,
+    scan: &Scan,
+    ring: Ring,
+    original: Buffer<PerVertex<Float4>>,
+    [gentle, sharp]: [&Fit; 2],
+) -> Buffer<PerVertex<Float4>> {
+    let Surface { inputs: Inputs { rows, links, .. }, positions, measures, local, .. } = *scan.surface;
     let (verdicts, evidence, normals, blended) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.compare_fits(ODDS, measures, scan.noise, gentle.curvature, sharp.curvature, verdicts);
     s.average_faces(rows, links, verdicts, evidence);
-    s.fit_residual(original, sharp.positions, evidence);
+    s.fit_residual(positions, sharp.positions, evidence);
 
-    let ring = Ring::new(s, &scan.surface.inputs, scan.surface.across);
     let evidence = ring.diffuse(s, evidence, RESIDUAL_SWEEPS);
     s.vertex_normals(rows, links, gentle.normals, normals);
     s.weigh_misfit(scan.strength, measures, local, normals, evidence);

@@ -12,9 +12,9 @@ use crate::kernels::spread_curvature::Belief;
 use crate::kernels::weigh_fit::Prior;
 
 /// The roughness, in noise powers, that the first round assumes.
-const FIRST_ROUGHNESS: f32 = 0.185;
-const OUTLIERS: Outliers = Outliers { crease: 30.0, stray: 4.5 };
-const BELIEF: Belief = Belief { gain: 1.08, faint: 0.0, rough: 0.3, last: 0 };
+const FIRST_ROUGHNESS: f32 = 0.155;
+const OUTLIERS: Outliers = Outliers { crease: 25.0, stray: 5.9 };
+const BELIEF: Belief = Belief { gain: 1.08, faint: 0.0, last: 0 };
 const PULL: Pull = Pull { relax: 1, momentum: 0.68, anchor: 1.0, clearance: 0.0, unfolding: 1.6, well_shaped: 0.25 };
 const STRIDE: Stride = Stride { strength: 1.0, letting_go: 0.0, step: 1.19, momentum: 0.55 };
 /// The sweeps of the vertices between one set of weights and the next.
@@ -41,19 +41,19 @@ pub(super) struct Style {
 /// Keeps detail, and rounds creases.
 pub(super) const GENTLE: Style = Style {
     prior: Prior {
-        stiffness: 0.65,
-        yielding: 0.68,
-        anchor: 0.59,
+        stiffness: 0.775,
+        yielding: 0.73,
+        anchor: 0.71,
         anchoring: 0.17,
-        own_share: 0.11,
+        own_share: 0.084,
         crease: 6.4,
         stiffness_by_colour: 0.0,
         anchor_by_colour: 0.0,
     },
-    faint_curvature: 0.33,
+    faint_curvature: 0.22,
     curvature_sweeps: 1,
     extra_normal_sweep: false,
-    clearance: 0.86,
+    clearance: 1.0,
     letting_go: 0.0,
     opening_sweeps: 0,
     sweeps: 14,
@@ -66,14 +66,14 @@ pub(super) const SHARP: Style = Style {
         stiffness: 0.266,
         yielding: 0.52,
         anchor: 0.11,
-        stiffness_by_colour: 1.4,
-        anchor_by_colour: -5.0,
+        stiffness_by_colour: 1.0,
+        anchor_by_colour: -6.0,
         ..GENTLE.prior
     },
     faint_curvature: 0.037,
     curvature_sweeps: 3,
     extra_normal_sweep: true,
-    clearance: 0.44,
+    clearance: 0.5,
     letting_go: 0.7,
     opening_sweeps: 2,
     sweeps: 16,

@@ -10,16 +10,16 @@ use crate::kernels::diffuse_vertices::RATE;
 /// The sweeps of smoothing from one level of the pyramid to the next. Each band lies between three levels.
 const PYRAMID: [u32; 5] = [1, 1, 2, 4, 8];
 /// The level whose normals say where the surface is flat.
-const FLATNESS_LEVEL: usize = 1;
+const FLATNESS_LEVEL: usize = 3;
 /// The sweeps that average the fine bands, which set the noise level, and the coarse ones, which only vote.
-const FINE_SWEEPS: u32 = 36;
+const FINE_SWEEPS: u32 = 28;
 const COARSE_SWEEPS: u32 = 8;
 
 /// Each vertex's neighbours.
 #[derive(Clone, Copy)]
 pub(super) struct Ring {
     rows: Buffer<Rows>,
-    neighbours: Buffer<PerLink<u32>>,
+    pub neighbours: Buffer<PerLink<u32>>,
 }
 
 impl Ring {
@@ -55,7 +55,7 @@ pub(super) fn survey(
     let (normals, moments, across, sides, vertex_sides) = (s.buffer(), s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.survey_faces(corners, positions, normals, moments);
     s.link_faces(inputs.across, normals, across);
-    s.survey_edges(across, normals, sides);
+    s.survey_edges(corners, across, positions, normals, sides);
     s.average_faces(rows, links, sides, vertex_sides);
     let ring = Ring::new(s, inputs, across);
 
