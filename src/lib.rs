@@ -33,6 +33,8 @@ mod pages;
 mod report;
 mod schedule;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod verify;
 mod weld;

@@ -101,6 +101,14 @@ impl Seconds {
         self.vertices += other.vertices;
         self.total += other.total;
     }
+
+    /// Stages in the same proportions that add up to `total`.
+    pub(crate) fn scaled_to(self, total: f64) -> Self {
+        let scale = total / (self.topology + self.measure + self.normals + self.vertices).max(1e-12);
+        let [topology, measure, normals, vertices] =
+            [self.topology, self.measure, self.normals, self.vertices].map(|seconds| seconds * scale);
+        Self { topology, measure, normals, vertices, total }
+    }
 }
 
 /// The work given to a GPU: what predicts its speed on hardware that was never measured.

@@ -144,7 +144,7 @@ impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ,
 
     #[inline(always)]
     fn prefetch<S: Simd, D: Grid>(self, at: At<S, D>) {
-        self.prefetch_ahead(at);
+        self.prefetch_gathers(at);
     }
 }
 

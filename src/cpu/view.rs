@@ -14,8 +14,8 @@ use super::lanes::Lanes;
 use super::simd::{Blend, Bool, Float, Simd, Uint, Vec3, Widen, uint, vec3};
 use crate::kernels::common::{Layout, face_of, side_of};
 use crate::schedule::{
-    BLOCK, CHUNK, Contents, Faces, Field, Float4, Grid, Links, One, Record, Rows, Sizes, Sources, Strided, Sums,
-    Vertices, cell,
+    BLOCK, CHUNK, Contents, Domain, Faces, Field, Float4, Grid, Links, One, Record, Rows, Sizes, Sources, Strided,
+    Sums, Vertices, cell,
 };
 
 /// The elements of domain `D` that one call of a twin works on, one in each lane.
@@ -102,21 +102,33 @@ impl<L, const READ: bool, const WRITE: bool> Clone for View<L, READ, WRITE> {
 }
 impl<L, const READ: bool, const WRITE: bool> Copy for View<L, READ, WRITE> {}
 
+/// How many elements ahead of a twin its data are asked for. A processor foresees neither so many streams at once nor
+/// gathers that run ahead of them.
+const AHEAD: usize = 256;
+
+#[inline(always)]
+fn prefetch(first: *const u32, lines: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for line in 0..lines {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: a prefetch is a hint, harmless at any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(first.wrapping_add(line * BLOCK).cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (first, lines);
+}
+
 impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
-    /// Asks for the data that the twin will come to soon. A processor foresees neither so many streams at once nor
-    /// gathers that run ahead of them.
+    /// Asks for what a twin is about to gather from another domain. Faces are in the order of their vertices, and
+    /// there are about two for each.
     #[inline(always)]
-    pub(super) fn prefetch_ahead<S: Simd, D: Grid>(self, at: At<S, D>) {
-        #[cfg(target_arch = "x86_64")]
-        if L::SHAPE.domain == D::DOMAIN && D::DOMAIN != crate::schedule::Domain::One && at.first.is_multiple_of(BLOCK) {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            const AHEAD: usize = 256;
-            let block = self.words.wrapping_add((at.first + AHEAD) * L::SHAPE.words);
-            for line in 0..L::SHAPE.words {
-                // SAFETY: a prefetch is a hint, harmless at any address.
-                unsafe { _mm_prefetch::<_MM_HINT_T1>(block.wrapping_add(line * BLOCK).cast()) };
-            }
-        }
+    pub(super) fn prefetch_gathers<S: Simd, D: Grid>(self, at: At<S, D>) {
+        let (element, blocks) = match (D::DOMAIN, L::SHAPE.domain) {
+            (Domain::Vertices, Domain::Faces) if at.first.is_multiple_of(BLOCK) => (2 * at.first, 2),
+            (Domain::Faces, Domain::Vertices) if at.first.is_multiple_of(2 * BLOCK) => (at.first / 2, 1),
+            _ => return,
+        };
+        prefetch(self.words.wrapping_add((element + AHEAD) * L::SHAPE.words), blocks * L::SHAPE.words);
     }
 }
 
@@ -125,6 +137,7 @@ impl<D: Grid, T: Lanes, const N: usize, const READ: bool, const WRITE: bool> Vie
     fn run<S: Simd>(self, at: At<S, D>, column: usize) -> *mut [T] {
         assert!(column < N);
         let first = self.words.cast::<T>().wrapping_add(cell(at.first, column, N));
+        prefetch(first.wrapping_add(AHEAD * N).cast(), (S::f32s::LEN * size_of::<T>()).div_ceil(4 * BLOCK));
         std::ptr::slice_from_raw_parts_mut(first, S::f32s::LEN)
     }
 }
@@ -183,20 +196,39 @@ impl<D: Grid, const N: usize, const READ: bool> View<Field<D, f32, N>, READ, tru
     }
 }
 
+/// A column to gather from: one for all lanes, or one for each.
+pub(crate) trait Column<S: Simd>: Widen<S, Uint<S>> {
+    #[inline(always)]
+    fn everywhere(self) -> Option<u32> {
+        None
+    }
+}
+impl<S: Simd> Column<S> for Uint<S> {}
+impl<S: Simd> Column<S> for u32 {
+    #[inline(always)]
+    fn everywhere(self) -> Option<u32> {
+        Some(self)
+    }
+}
+
 impl<D: Grid, T: Lanes, const N: usize> In<Field<D, T, N>> {
     /// One column, which may differ from lane to lane, of the element that each lane names.
     #[inline(always)]
-    pub fn gather_column<S: Simd>(self, index: Uint<S>, column: impl Widen<S, Uint<S>>) -> T::Wide<S> {
-        let row = (index & !(BLOCK as u32 - 1)) * N as u32 + (index & (BLOCK as u32 - 1));
-        self.gather_cell(row + column.widen(index.0.token()) * BLOCK as u32)
+    pub fn gather_column<S: Simd>(self, index: Uint<S>, column: impl Column<S>) -> T::Wide<S> {
+        let row = (index & !(BLOCK as u32 - 1)) * (N as u32 - 1) + index;
+        match column.everywhere() {
+            // Gathers of several columns can then share the work on their indices.
+            Some(column) => self.gather_cell(row, column as usize),
+            None => self.gather_cell(row + (column.widen(index.0.token()) << BLOCK.ilog2()), 0),
+        }
     }
 
     #[inline(always)]
-    fn gather_cell<S: Simd>(self, cell: Uint<S>) -> T::Wide<S> {
-        let len = (self.len / (size_of::<T>() / 4)).min(1 << 31);
+    fn gather_cell<S: Simd>(self, cell: Uint<S>, column: usize) -> T::Wide<S> {
+        let len = (self.len / (size_of::<T>() / 4)).saturating_sub(column * BLOCK).min(1 << 31);
         assert!(!(!cell.lt(len as u32)).any(), "a twin gathered beyond its buffer");
         // SAFETY: the indices were just checked.
-        unsafe { T::gather(self.words.cast(), cell) }
+        unsafe { T::gather(self.words.cast::<T>().add(column * BLOCK), cell) }
     }
 }
 
@@ -204,7 +236,7 @@ impl<D: Grid, T: Lanes> In<Field<D, T, 1>> {
     /// The element that each lane names.
     #[inline(always)]
     pub fn gather<S: Simd>(self, index: Uint<S>) -> T::Wide<S> {
-        self.gather_cell(index)
+        self.gather_cell(index, 0)
     }
 }
 

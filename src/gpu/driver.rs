@@ -123,7 +123,7 @@ struct Run<'a> {
     receipt: Vec<usize>,
     submitted: u32,
     total: usize,
-    in_flight: VecDeque<(Submission, Stage)>,
+    in_flight: VecDeque<(Submission, usize)>,
     results: Vec<BufferId>,
     staging: wgpu::Buffer,
     /// The tile whose results are on their way, and the count that they must show.
@@ -209,17 +209,21 @@ impl Run<'_> {
             Some(Fault::DroppedSubmission(number)) if number == self.submitted => encoder = meter.encoder(),
             _ => {}
         }
-        self.in_flight.push_back((meter.submit(encoder), self.frame.program.schedule.steps()[steps[0]].stage));
+        self.in_flight.push_back((meter.submit(encoder), slice));
     }
 
     /// Waits until only `left` submissions are queued.
     fn drain(&mut self, left: usize, watcher: Watcher) -> Result<(), Error> {
         self.session.device.check()?;
         while self.in_flight.len() > left
-            && let Some((submission, stage)) = self.in_flight.pop_front()
+            && let Some((submission, slice)) = self.in_flight.pop_front()
         {
             self.session.meter.wait(submission)?;
-            self.stopwatch.lap(Some(stage));
+            // The stages in a slice share its time by the bytes that they move.
+            let schedule = &self.frame.program.schedule;
+            let share =
+                |&step: &usize| (Some(schedule.steps()[step].stage), schedule.traffic(step, self.session.sizes) as f64);
+            self.stopwatch.lap_shared(self.slices[slice].iter().map(share));
             tell(watcher, (self.submitted as usize - self.in_flight.len()) as f64 / self.total as f64)?;
         }
         Ok(())

@@ -150,16 +150,16 @@ impl Pass {
         (buffer, span.clone())
     }
 
-    /// Cuts steps into runs that are short enough for a watchdog, and that can each be timed as one stage.
+    /// Cuts steps into runs that are short enough for a watchdog.
     pub(super) fn slice(&self, steps: &[usize]) -> Vec<Vec<usize>> {
         let schedule = &self.mesh.0.program.schedule;
         let (mut slices, mut bytes): (Vec<Vec<usize>>, u64) = (Vec::new(), 0);
-        let filtering = |step: usize| schedule.steps()[step].stage == Stage::Normals;
+
         for &step in steps {
             let traffic = schedule.traffic(step, self.mesh.0.capacity);
             bytes += traffic;
             match slices.last_mut() {
-                Some(slice) if bytes <= SLICE_BYTES && filtering(slice[0]) == filtering(step) => slice.push(step),
+                Some(slice) if bytes <= SLICE_BYTES => slice.push(step),
                 _ => {
                     slices.push(vec![step]);
                     bytes = traffic;

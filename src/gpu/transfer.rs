@@ -64,7 +64,7 @@ impl Meter {
     }
 
     pub fn wait(&self, submission: Submission) -> Result<(), Error> {
-        submission.as_ref().ok_or_else(|| Error::Device("it refused a submission".to_owned()))?;
+        submission.as_ref().ok_or_else(|| Error::Device("the device was lost, or refused a submission".to_owned()))?;
         let poll = || self.pipelines.device.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None });
         // wgpu panics if the device is lost while it waits.
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(poll)) {

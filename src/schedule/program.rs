@@ -115,7 +115,9 @@ impl Program {
         s.link_faces(inputs.across, normals, across);
         let surface = Surface { inputs, across, positions, normals, measures, local };
 
+        let idle = || Options { iterations: Some(0), vertex_iterations: Some(0), ..options.clone() };
         let outcome = match options.method {
+            _ if options.strength == 0.0 => semi_sparse::denoise(s, &surface, &idle()),
             Method::Auto => auto::denoise(s, &surface, options),
             Method::SemiSparse | Method::Tv | Method::Ho => semi_sparse::denoise(s, &surface, options),
         };
@@ -126,7 +128,7 @@ impl Program {
         s.stage = Stage::Vertices;
         let limits = Limits {
             reach: options.max_displacement.map_or(f64::MAX, |reach| reach / unit).min(1e30) as f32,
-            freedom: f32::from(options.strength > 0.0),
+
             fixed_boundary: u32::from(options.boundary == Boundary::Fixed),
         };
         let finished = outcome.positions;

@@ -1,6 +1,7 @@
 //! One frame from positions to positions, in one piece or in tiles, on either back end.
 
 mod plan;
+mod stopwatch;
 mod tile;
 mod workers;
 
@@ -13,10 +14,11 @@ use rayon::prelude::*;
 use crate::coordinate::sealed::Points;
 use crate::coordinate::{Coordinate, is_finite, middle, relative, triangle_normal, triples, typical_distance, widen};
 use crate::kernels::common::{Coefficients, Measures};
-use crate::schedule::{Program, Stage};
+use crate::schedule::Program;
 use crate::topology::{NONE, Tiling, Topology};
 use crate::{Backend, Denoised, Error, Findings, Options, Progress, Report, Seconds, pages};
 pub(crate) use plan::{Limits, Plan, Whole};
+pub(crate) use stopwatch::Stopwatch;
 pub(crate) use tile::{Solved, Tile};
 
 /// The caller's progress callback.
@@ -117,7 +119,7 @@ pub(crate) struct Assembly {
     pub work: Seconds,
     start: Instant,
     /// The seconds that the plan took.
-    planning: f64,
+    planning: Seconds,
 }
 
 impl Assembly {
@@ -157,7 +159,8 @@ impl Assembly {
 
     /// Moves the caller's vertices.
     pub fn finish<T: Coordinate>(self, frame: &Frame, positions: &[T]) -> Denoised<T> {
-        let seconds = self.start.elapsed().as_secs_f64();
+        let mut seconds = self.work.scaled_to(self.start.elapsed().as_secs_f64());
+        seconds.add(self.planning);
         let reach = frame.options.max_displacement;
         let mut moved: Vec<[T; 3]> = pages::with_capacity(positions.len() / 3);
         moved.par_extend((positions.as_chunks().0.par_iter().zip(&frame.topology.vertex_of)).map(
@@ -176,8 +179,6 @@ impl Assembly {
             }
             normals.into_flattened()
         });
-        let Seconds { topology, measure, normals: filter, vertices, .. } = self.work;
-        let share = seconds / (topology + measure + filter + vertices).max(1e-12);
         let report = Report {
             backend: Backend::Cpu,
             adapter: None,
@@ -186,13 +187,7 @@ impl Assembly {
             noise: self.measures.noise,
             iterations: self.iterations,
             tiles: self.tiles,
-            seconds: Seconds {
-                topology: self.planning + topology * share,
-                measure: measure * share,
-                normals: filter * share,
-                vertices: vertices * share,
-                total: self.planning + seconds,
-            },
+            seconds,
             findings: frame.findings(self.findings, self.measures),
             warnings: Vec::new(),
             gpu: None,
@@ -215,29 +210,6 @@ fn displace<T: Coordinate>(point: [T; 3], shift: [f64; 3], unit: f64, reach: Opt
         }
     }
     point
-}
-
-/// Charges the time since it was last read to a stage.
-pub(crate) struct Stopwatch {
-    last: Instant,
-    pub seconds: Seconds,
-}
-
-impl Stopwatch {
-    pub fn start() -> Self {
-        Self { last: Instant::now(), seconds: Seconds::default() }
-    }
-
-    /// `None` is the building of topology.
-    pub fn lap(&mut self, stage: Option<Stage>) {
-        let elapsed = std::mem::replace(&mut self.last, Instant::now()).elapsed().as_secs_f64();
-        *match stage {
-            None => &mut self.seconds.topology,
-            Some(Stage::Load | Stage::Survey | Stage::Geometry) => &mut self.seconds.measure,
-            Some(Stage::Normals) => &mut self.seconds.normals,
-            Some(_) => &mut self.seconds.vertices,
-        } += elapsed;
-    }
 }
 
 /// Solves every tile of a plan with the twins.

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use super::{Frame, Watcher, workers};
+use super::{Frame, Stopwatch, Watcher, workers};
 use crate::cpu::Machine;
 use crate::kernels::common::Measures;
 use crate::schedule::{BufferId, LOCAL, Program, Sizes, Stage, cell};
 use crate::topology::{Patch, Tiling};
-use crate::{Error, Findings};
+use crate::{Error, Findings, Seconds};
 
 /// Cutting finer than this would leave little but halo.
 const FEWEST_FACES: usize = 50;
@@ -30,8 +30,8 @@ pub(crate) struct Limits {
 impl Limits {
     /// A tile of this size stays in a core's share of the cache, which gains more than its halo costs.
     pub const CPU: Self = Self {
-        whole_faces: 250_000,
-        tile_faces: 110_000,
+        whole_faces: 130_000,
+        tile_faces: 60_000,
         total_bytes: u64::MAX,
         binding_bytes: u64::MAX,
         elements: u64::MAX,
@@ -55,14 +55,15 @@ pub(crate) struct Plan {
     pub capacity: Sizes,
     /// What the survey found, if there is more than one tile.
     pub whole: Option<Whole>,
-    /// The time that planning took, most of it spent on adjacency.
-    pub seconds: f64,
+    /// The time that planning took.
+    pub seconds: Seconds,
 }
 
 impl Plan {
     /// Halves the tiles until they fit. The thread count has no say, so that it cannot change the result.
     pub fn new(frame: &Frame, mut limits: Limits, watcher: Watcher) -> Result<Self, Error> {
-        let start = Instant::now();
+        // Without a survey, all the time goes to adjacency.
+        let (start, mut work) = (Instant::now(), Seconds { topology: 1e-9, ..Seconds::default() });
         limits.total_bytes = limits.total_bytes.min(frame.options.memory.unwrap_or(u64::MAX));
         let faces = frame.topology.faces.all.len();
         let usual = if faces <= limits.whole_faces { limits.whole_faces } else { limits.tile_faces };
@@ -76,12 +77,13 @@ impl Plan {
                     plan.capacity = frame.topology.patch(tiling, 0).sizes;
                 } else {
                     let survey = plan.survey(frame, watcher)?;
+                    work.add(survey.work);
                     (plan.capacity, plan.whole) = (survey.capacity, Some(survey.whole));
                 }
                 fits = limits.check(&frame.program, plan.capacity);
             }
             match fits {
-                Ok(()) => return Ok(Self { seconds: start.elapsed().as_secs_f64(), ..plan }),
+                Ok(()) => return Ok(Self { seconds: work.scaled_to(start.elapsed().as_secs_f64()), ..plan }),
                 Err(error) if faces / tiles < 2 * FEWEST_FACES => return Err(error),
                 Err(_) => tiles *= 2,
             }
@@ -92,7 +94,7 @@ impl Plan {
     fn estimate(frame: &Frame, tiling: Tiling) -> Self {
         let owned = frame.topology.faces.all.len() / tiling.tiles;
         let faces = owned.max(((owned as f64).sqrt() + 2.8 * tiling.halo as f64).powi(2) as usize);
-        Self { tiling, capacity: Sizes::new(faces, faces / 2, 3 * faces), whole: None, seconds: 0.0 }
+        Self { tiling, capacity: Sizes::new(faces, faces / 2, 3 * faces), whole: None, seconds: Seconds::default() }
     }
 
     pub fn bytes(&self, program: &Program) -> u64 {
@@ -117,7 +119,9 @@ impl Plan {
         let gathered = Mutex::new((BTreeMap::new(), vec![[0; LOCAL]; frame.topology.source_of.len()]));
         let waiting: Watcher = &mut |_| watcher(crate::Progress { fraction: 0.0 });
         workers::for_each_tile(frame, self, steps.len(), waiting, |machine, number, advance| {
+            let mut stopwatch = Stopwatch::start();
             let tile = frame.tile(self.tiling, number, None);
+            stopwatch.lap(None);
             tile.load(&frame.program, machine);
             for &step in &steps {
                 machine.run(step);
@@ -126,7 +130,8 @@ impl Plan {
             let rows: Vec<Vec<u32>> = sums.iter().map(|&id| machine.read(id).to_vec()).collect();
             let field = machine.read(frame.program.local.id);
             let (by_tile, local) = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
-            by_tile.insert(number, (tile.patch.sizes, tile.patch.findings, rows));
+            stopwatch.lap(Some(Stage::Survey));
+            by_tile.insert(number, (tile.patch.sizes, tile.patch.findings, stopwatch.seconds, rows));
             for (vertex, values) in local[tile.patch.owned_vertices.clone()].iter_mut().enumerate() {
                 *values = std::array::from_fn(|column| field[cell(vertex, column, LOCAL)]);
             }
@@ -137,7 +142,7 @@ impl Plan {
         let mut machine = Machine::new(schedule, false);
         for (i, &id) in sums.iter().enumerate() {
             let mut totals = vec![0.0; schedule.shape(id).words];
-            for row in by_tile.values().flat_map(|(_, _, rows)| rows[i].chunks(schedule.shape(id).words)) {
+            for row in by_tile.values().flat_map(|(.., rows)| rows[i].chunks(schedule.shape(id).words)) {
                 totals.iter_mut().zip(row).for_each(|(total, &bits)| *total += f64::from(f32::from_bits(bits)));
             }
             machine.write(id, &totals.into_iter().map(|total| (total as f32).to_bits()).collect::<Vec<_>>());
@@ -146,11 +151,16 @@ impl Plan {
 
         // Each tile is centred before it is handed over.
         let measures = Measures { centre: [0.0; 3], ..machine.read_record(frame.program.measures) };
-        let mut survey =
-            Survey { whole: Whole { measures, local }, capacity: Sizes::default(), findings: Findings::default() };
-        for (sizes, findings, _) in by_tile.into_values() {
+        let mut survey = Survey {
+            whole: Whole { measures, local },
+            capacity: Sizes::default(),
+            findings: Findings::default(),
+            work: Seconds::default(),
+        };
+        for (sizes, findings, work, _) in by_tile.into_values() {
             survey.capacity = survey.capacity.max(sizes);
             survey.findings.add_patch(findings);
+            survey.work.add(work);
         }
         Ok(survey)
     }
@@ -161,6 +171,7 @@ pub(crate) struct Survey {
     pub whole: Whole,
     pub findings: Findings,
     capacity: Sizes,
+    work: Seconds,
 }
 
 /// What a tile cannot find out by itself.

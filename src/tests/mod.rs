@@ -1,0 +1,8 @@
+//! Tests that reach inside the engine. Those that need not are in `tests/engine/`.
+
+mod faults;
+mod kernels;
+mod operators;
+mod oracle;
+#[path = "../../tests/engine/shapes.rs"]
+mod shapes;
