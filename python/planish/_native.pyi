@@ -9,6 +9,8 @@ _Path: TypeAlias = str | PathLike[str]
 _Progress: TypeAlias = Callable[[float], object] | None
 _Compared: TypeAlias = tuple[str, NDArray[np.float64]]
 
+__all__ = ["Device", "Topology", "__version__", "compare", "compare_files"]
+
 __version__: str
 
 @final

@@ -1,3 +1,8 @@
+import re
+import runpy
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 import trimesh
@@ -40,3 +45,13 @@ def test_what_a_conversion_drops_is_a_warning(tmp_path):
     with pytest.warns(RuntimeWarning, match="dropped") as caught:
         planish.denoise_file(tmp_path / "in.obj", tmp_path / "out.stl")
     assert caught[0].filename == __file__
+
+
+def test_the_examples_in_the_manual_run(sample, tmp_path, monkeypatch):
+    assets = sample.noisy_path.parent
+    shutil.copytree(assets, tmp_path / "assets")
+    monkeypatch.chdir(tmp_path)
+    manual = (assets.parent / "docs" / "python.md").read_text(encoding="utf-8")
+    Path("manual.py").write_text("".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)))
+    names = runpy.run_path("manual.py")
+    assert names["errors"].flipped_faces == 0 and names["clean"].shape == sample.noisy.shape
