@@ -192,15 +192,22 @@ fn arithmetic(rounds: usize) -> f64 {
 /// Seconds to load an index and add up the vec4 that it names.
 fn gathering(count: usize) -> f64 {
     const PASSES: usize = 20_000;
-    let indices: Vec<u8> = shapes::permutation(1, count).into_iter().map(|index| index as u8).collect();
-    let (table, mut sums) = (black_box([nalgebra::Vector4::repeat(1f32); 256]), [nalgebra::Vector4::zeros(); 8]);
-    let seconds = fastest(|| {
-        for indices in (0..PASSES).flat_map(|_| black_box(&indices).as_chunks::<8>().0) {
-            sums.iter_mut().zip(indices).for_each(|(sum, &index)| *sum += table[usize::from(index)]);
+    #[inline(always)]
+    fn sums<S: Simd>(simd: S, indices: &[u8]) {
+        let zero = fearless_simd::f32x4::splat(simd, 0.0);
+        let (table, mut sums) = (black_box([zero; 256]), [zero; 8]);
+        for _ in 0..PASSES {
+            for indices in black_box(indices).as_chunks::<8>().0 {
+                for (sum, &index) in sums.iter_mut().zip(indices) {
+                    *sum += table[usize::from(index)];
+                }
+            }
         }
-    });
-    black_box(sums);
-    seconds / (PASSES * count) as f64
+        black_box(sums);
+    }
+    let indices: Vec<u8> = shapes::permutation(1, count).into_iter().map(|index| index as u8).collect();
+    fastest(|| fearless_simd::dispatch!(fearless_simd::Level::new(), simd => sums(simd, &indices)))
+        / (PASSES * count) as f64
 }
 
 /// Binary PLY with single precision, as scanners write it.

@@ -23,7 +23,7 @@ pub struct Denoised<T> {
 pub struct Report {
     /// The back end that gave the result: never [`Backend::Auto`].
     pub backend: Backend,
-    /// The adapter, on the GPU back end.
+    /// The adapter, if the run was on a device that the library opened.
     pub adapter: Option<AdapterInfo>,
     /// The parameters that were used.
     pub parameters: Parameters,
@@ -139,6 +139,8 @@ pub struct Findings {
     pub boundary_edges: usize,
     /// Edges with more than two faces.
     pub non_manifold_edges: usize,
+    /// Vertices at which separate fans of faces meet.
+    pub non_manifold_vertices: usize,
     /// Vertices that coincide with an earlier one and are solved with it.
     pub welded_vertices: usize,
     /// Vertices that no triangle uses.
@@ -160,6 +162,7 @@ impl Findings {
     pub(crate) fn add_patch(&mut self, patch: Self) {
         self.boundary_edges += patch.boundary_edges;
         self.non_manifold_edges += patch.non_manifold_edges;
+        self.non_manifold_vertices += patch.non_manifold_vertices;
         self.duplicate_faces += patch.duplicate_faces;
         self.reversed_faces += patch.reversed_faces;
         self.non_orientable_edges += patch.non_orientable_edges;
@@ -172,6 +175,7 @@ impl fmt::Display for Findings {
         for (count, one, many) in [
             (self.boundary_edges, "boundary edge", "boundary edges"),
             (self.non_manifold_edges, "non-manifold edge", "non-manifold edges"),
+            (self.non_manifold_vertices, "non-manifold vertex", "non-manifold vertices"),
             (self.welded_vertices, "coincident vertex", "coincident vertices"),
             (self.unreferenced_vertices, "unreferenced vertex", "unreferenced vertices"),
             (self.non_finite_vertices, "non-finite vertex", "non-finite vertices"),

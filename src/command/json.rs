@@ -132,6 +132,7 @@ fn findings(findings: &Findings) -> Value {
         "degenerate_faces": findings.degenerate_faces,
         "duplicate_faces": findings.duplicate_faces,
         "reversed_faces": findings.reversed_faces,
+        "non_manifold_vertices": findings.non_manifold_vertices,
         "non_orientable_edges": findings.non_orientable_edges,
     })
 }

@@ -42,7 +42,7 @@ impl Limits {
         Error::first_excess([
             ("faces in one piece", u64::from(sizes.faces), Patch::MAX_FACES as u64),
             ("bytes in one storage binding", largest, self.binding_bytes),
-            ("bytes of working memory", program.schedule.bytes(sizes), self.total_bytes),
+            ("bytes of working memory", program.bytes(sizes), self.total_bytes),
             ("invocations in one dispatch", sizes.faces.max(sizes.vertices).max(sizes.sources).into(), self.elements),
         ])
     }
@@ -62,32 +62,32 @@ pub(crate) struct Plan {
 impl Plan {
     /// Halves the tiles until they fit. The thread count has no say, so that it cannot change the result.
     pub fn new(frame: &Frame, mut limits: Limits, watcher: Watcher) -> Result<Self, Error> {
-        // Without a survey, all the time goes to adjacency.
-        let (start, mut work) = (Instant::now(), Seconds { topology: 1e-9, ..Seconds::default() });
+        let start = Instant::now();
         limits.total_bytes = limits.total_bytes.min(frame.options.memory.unwrap_or(u64::MAX));
         let faces = frame.topology.faces.all.len();
         let usual = if faces <= limits.whole_faces { limits.whole_faces } else { limits.tile_faces };
         let mut tiles = faces.div_ceil(frame.options.tile_faces.unwrap_or(usual)).next_power_of_two();
         loop {
             let tiling = if tiles == 1 { Tiling::WHOLE } else { Tiling { tiles, halo: frame.program.outcome.halo } };
-            let mut plan = Self::estimate(frame, tiling);
-            let mut fits = limits.check(&frame.program, plan.capacity);
-            if fits.is_ok() {
-                if tiles == 1 {
-                    plan.capacity = frame.topology.patch(tiling, 0).sizes;
-                } else {
-                    let survey = plan.survey(frame, watcher)?;
-                    work.add(survey.work);
-                    (plan.capacity, plan.whole) = (survey.capacity, Some(survey.whole));
-                }
-                fits = limits.check(&frame.program, plan.capacity);
-            }
-            match fits {
-                Ok(()) => return Ok(Self { seconds: work.scaled_to(start.elapsed().as_secs_f64()), ..plan }),
-                Err(error) if faces / tiles < 2 * FEWEST_FACES => return Err(error),
-                Err(_) => tiles *= 2,
+            match Self::estimate(frame, tiling).fit(frame, limits, watcher) {
+                Ok(plan) => return Ok(Self { seconds: plan.seconds.scaled_to(start.elapsed().as_secs_f64()), ..plan }),
+                Err(Error::TooLarge { .. }) if faces / tiles >= 2 * FEWEST_FACES => tiles *= 2,
+                Err(error) => return Err(error),
             }
         }
+    }
+
+    /// Replaces an estimate with the truth, if both are within the limits.
+    fn fit(mut self, frame: &Frame, limits: Limits, watcher: Watcher) -> Result<Self, Error> {
+        limits.check(&frame.program, self.capacity)?;
+        if self.tiling.tiles == 1 {
+            // All the time goes to adjacency.
+            (self.capacity, self.seconds.topology) = (frame.topology.patch(self.tiling, 0).sizes, 1.0);
+        } else {
+            let Survey { capacity, whole, work, .. } = self.survey(frame, limits, watcher)?;
+            (self.capacity, self.whole, self.seconds) = (capacity, Some(whole), work);
+        }
+        limits.check(&frame.program, self.capacity).map(|()| self)
     }
 
     /// Takes each tile for a square.
@@ -98,18 +98,21 @@ impl Plan {
     }
 
     pub fn bytes(&self, program: &Program) -> u64 {
-        program.schedule.bytes(self.capacity)
+        program.bytes(self.capacity)
     }
 
     /// Measures a mesh without solving it.
     pub fn inspect(frame: &Frame) -> Result<Survey, Error> {
         let tiles = frame.topology.faces.all.len().div_ceil(Limits::CPU.tile_faces).next_power_of_two();
-        Self::estimate(frame, Tiling { tiles, halo: frame.program.outcome.halo })
-            .survey(frame, &mut |_| std::ops::ControlFlow::Continue(()))
+        Self::estimate(frame, Tiling { tiles, halo: frame.program.outcome.halo }).survey(
+            frame,
+            Limits::CPU,
+            &mut |_| std::ops::ControlFlow::Continue(()),
+        )
     }
 
     /// Runs the survey's sums on every tile, and its last step on their totals.
-    fn survey(&self, frame: &Frame, watcher: Watcher) -> Result<Survey, Error> {
+    fn survey(&self, frame: &Frame, limits: Limits, watcher: Watcher) -> Result<Survey, Error> {
         let schedule = &frame.program.schedule;
         let mut steps = schedule.steps_in(|stage| matches!(stage, Stage::Load | Stage::Survey));
         let last = steps.pop().expect("the survey has steps");
@@ -122,6 +125,7 @@ impl Plan {
             let mut stopwatch = Stopwatch::start();
             let tile = frame.tile(self.tiling, number, None);
             stopwatch.lap(None);
+            limits.check(&frame.program, tile.patch.sizes)?;
             tile.load(&frame.program, machine);
             for &step in &steps {
                 machine.run(step);

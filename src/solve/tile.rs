@@ -78,6 +78,12 @@ impl Program {
         ]
     }
 
+    /// The working memory for a patch: the schedule's buffers, a copy of the results, and a GPU's few uniforms.
+    pub fn bytes(&self, sizes: Sizes) -> u64 {
+        let results: u64 = self.results().into_iter().map(|id| self.schedule.shape(id).bytes(sizes)).sum();
+        self.schedule.bytes(sizes) + results + (16 << 10)
+    }
+
     /// The buffers that [`Solved::new`] reads.
     pub fn results(&self) -> Vec<BufferId> {
         let mut ids = vec![self.measures.id, self.outcome.filtered.coefficients.id, self.outcome.filtered.solver.id];

@@ -1,13 +1,13 @@
 //! Hands tiles to threads.
 
-use std::sync::PoisonError;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{OnceLock, PoisonError};
 
 use super::{Frame, Plan, Watcher, tell};
 use crate::Error;
 use crate::cpu::Machine;
 
-/// Counts one step, and fails if the run was cancelled.
+/// Counts one step, and fails if the run was cancelled or another tile has failed.
 pub(super) type Advance<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
 
 /// Calls `job`, which advances `steps` times, for each tile.
@@ -24,7 +24,7 @@ pub(super) fn for_each_tile(
     let (tiles, threads) = (plan.tiling.tiles, rayon::current_num_threads());
     let affordable = frame.options.memory.map_or(u64::MAX, |budget| budget / plan.bytes(&frame.program));
     let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
-    let (next, done, cancelled) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
+    let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::<Error>::new());
     let arenas = || frame.arenas.lock().unwrap_or_else(PoisonError::into_inner);
     let work = |advance: Advance| {
         let arena = arenas().pop().unwrap_or_default();
@@ -36,18 +36,13 @@ pub(super) fn for_each_tile(
     };
     arenas().truncate(workers);
     frame.topology.prepare(plan.tiling);
+    let note = |result: Result<(), Error>| result.unwrap_or_else(|error| _ = failure.set(error));
+    let advance = || failure.get().map_or_else(|| Ok(done.fetch_add(1, Relaxed) + 1), |error| Err(error.clone()));
     rayon::in_place_scope(|scope| {
         for _ in 1..workers {
-            // These fail only once the calling thread has.
-            scope.spawn(|_| {
-                let _ = work(&mut || {
-                    done.fetch_add(1, Relaxed);
-                    if cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
-                });
-            });
+            scope.spawn(|_| note(work(&mut || advance().map(drop))));
         }
-        let result = work(&mut || tell(watcher, (done.fetch_add(1, Relaxed) + 1) as f64 / (steps * tiles) as f64));
-        cancelled.store(result.is_err(), Relaxed);
-        result
-    })
+        note(work(&mut || tell(watcher, advance()? as f64 / (steps * tiles) as f64)));
+    });
+    failure.into_inner().map_or(Ok(()), Err)
 }

@@ -5,7 +5,7 @@
 use super::{Groups, NONE};
 use crate::schedule::BLOCK;
 
-fn ends(faces: &[[u32; 3]], side: u32) -> [u32; 2] {
+pub(super) fn ends(faces: &[[u32; 3]], side: u32) -> [u32; 2] {
     let [a, b, c] = faces[side as usize / 4];
     [[b, c], [c, a], [a, b], [a, b]][side as usize % 4]
 }
@@ -126,6 +126,24 @@ impl Adjacency {
             }
         }
         reversed
+    }
+
+    /// How many corners can be reached from one by turning around its vertex. Neighbours must be wound alike.
+    pub fn fan(&self, start: u32) -> u32 {
+        let mut corners = 1;
+        // What takes an id to the previous side or corner of its face, and to the next.
+        for turn in [[2, -1, -1, 0], [1, 1, -2, 0]] {
+            let turned = |id: u32| id.wrapping_add_signed(turn[id as usize % 4]);
+            let mut side = turned(start);
+            while self.across[side as usize] != side {
+                let corner = turned(self.across[side as usize]);
+                if corner == start {
+                    return corners;
+                }
+                (side, corners) = (turned(corner), corners + 1);
+            }
+        }
+        corners
     }
 
     /// Makes a boundary of each edge whose faces still disagree, and returns one side of each.

@@ -77,7 +77,12 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
     if let Some(incidence) = incidence.filter(|_| tiling.tiles > 1) {
         let mut hubs = Vec::new();
         let mut ring = 0..owned.len();
-        for _ in 0..tiling.halo {
+        // Where vertices have very many faces, a few rings would take in the whole mesh.
+        let plenty = 4 * owned_faces.len() + 100 * tiling.halo.pow(2);
+        for rings in 0..tiling.halo {
+            if rings >= 2 && local.len() > plenty {
+                break;
+            }
             for number in ring.start as u32..ring.end as u32 {
                 let vertex = numbers.vertices[number as usize];
                 let around = incidence.around(vertex);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::MAX_ROW;
-use super::adjacency::Adjacency;
+use super::adjacency::{Adjacency, ends};
 use super::faces::SortedFaces;
 use super::halo::Region;
 use crate::Findings;
@@ -56,19 +56,30 @@ impl Patch {
             .count();
         adjacency.cut_crowded(&faces);
 
-        let mut reversed = Vec::new();
+        let (mut reversed, mut twisted) = (Vec::new(), Vec::new());
         if adjacency.miswound {
             reversed = adjacency.orient(&faces);
             findings.reversed_faces = reversed[..triangles.len()].iter().filter(|&&reversed| reversed).count();
             faces.iter_mut().zip(&reversed).filter(|(_, reversed)| **reversed).for_each(|(face, _)| face.swap(1, 2));
             adjacency = Adjacency::new(&faces, vertices.len());
             adjacency.cut_crowded(&faces);
-            let twisted = adjacency.cut_twisted(&faces);
+            twisted = adjacency.cut_twisted(&faces);
             findings.non_orientable_edges = twisted.partition_point(|&side| (side as usize) < 4 * triangles.len());
         }
 
         let mut sizes = Sizes { owned_faces: triangles.len() as u32, ..Sizes::new(faces.len(), vertices.len(), 0) };
-        let (rows, links) = link(&faces, &adjacency.across, sizes);
+        let mut counts = vec![0u32; sizes.vertices as usize];
+        faces.as_flattened().iter().for_each(|&vertex| counts[vertex as usize] += 1);
+        let (rows, links) = link(&faces, &adjacency.across, &counts, sizes);
+
+        // A cut along a twist parts fans that the mesh itself does not, and a tile may lack some of a hub's faces.
+        twisted.iter().flat_map(|&side| ends(&faces, side)).for_each(|vertex| counts[vertex as usize] = 0);
+        let pinched = |&vertex: &usize| {
+            (2..=MAX_ROW as u32).contains(&counts[vertex])
+                && adjacency.fan(links[first_link(&rows, vertex) as usize]) < counts[vertex]
+        };
+        findings.non_manifold_vertices = (0..owned_vertices.len()).filter(pinched).count();
+
         sizes.links = links.len() as u32;
         let corners = per_side(sizes, |face| faces.get(face).copied().unwrap_or([sizes.vertices - 1; 3]));
         adjacency.across.extend(4 * faces.len() as u32..4 * sizes.faces);
@@ -95,11 +106,12 @@ fn per_side(sizes: Sizes, values: impl Fn(usize) -> [u32; 3]) -> Vec<u32> {
     field
 }
 
-/// The CSR rows from vertices to the ids of their corners, interleaved within each block of vertices.
-fn link(faces: &[[u32; 3]], across: &[u32], sizes: Sizes) -> (Vec<u32>, Vec<u32>) {
-    let mut counts = vec![0u32; sizes.vertices as usize];
-    faces.as_flattened().iter().for_each(|&vertex| counts[vertex as usize] += 1);
+fn first_link(rows: &[u32], vertex: usize) -> u32 {
+    rows[vertex / BLOCK] + (vertex % BLOCK) as u32
+}
 
+/// The CSR rows from vertices to the ids of their corners, interleaved within each block of vertices.
+fn link(faces: &[[u32; 3]], across: &[u32], counts: &[u32], sizes: Sizes) -> (Vec<u32>, Vec<u32>) {
     let mut rows = vec![0];
     for block in counts.as_chunks::<BLOCK>().0 {
         let longest = block.iter().fold(0, |a, &b| a.max(b)).min(MAX_ROW as u32);
@@ -107,7 +119,7 @@ fn link(faces: &[[u32; 3]], across: &[u32], sizes: Sizes) -> (Vec<u32>, Vec<u32>
     }
 
     let mut links = vec![4 * (sizes.faces - 1); rows[rows.len() - 1] as usize + BLOCK];
-    let first = |vertex: usize| rows[vertex / BLOCK] + (vertex % BLOCK) as u32;
+    let first = |vertex: usize| first_link(&rows, vertex);
     // Hubs write to a spare link for now.
     let spare = rows[rows.len() - 1];
     let is_hub = |vertex: usize| counts[vertex] as usize > MAX_ROW;

@@ -76,9 +76,11 @@ fn the_memory_budget_is_kept() {
     let counts = on_gpu.gpu.unwrap();
     assert!(counts.peak_bytes <= budget && counts.readbacks == on_gpu.tiles as u64, "{counts:?}");
 
-    // Every face is within a few rings of every other, so no tile is smaller than the mesh.
+    // Every face is within a few rings of every other, so halos must be cut short.
     let corners = (0..shape.triangles.len()).map(|i| (shapes::uniform(1, i) * shape.vertex_count() as f64) as u32);
-    let error = CPU.denoise(&shape.positions, &corners.collect::<Vec<_>>(), &options(|o| o.memory = Some(budget)));
+    let tangle = Shape { triangles: corners.collect(), ..shape.clone() };
+    assert!(run(&CPU, &tangle, &options(|o| (o.memory, o.strength) = (Some(2 * budget), 0.0))).1.tiles > 1);
+    let error = CPU.denoise(&tangle.positions, &tangle.triangles, &options(|o| o.memory = Some(1 << 20)));
     assert!(matches!(error, Err(Error::TooLarge { what: "bytes of working memory", .. })));
 }
 

@@ -143,6 +143,7 @@ fn fins_and_pinches_do_not_spread() {
         shape.triangles.extend([100, near, far]);
     });
     assert_eq!((findings.non_manifold_edges, findings.boundary_edges, findings.components), (1, 5, 1));
+    assert_eq!(findings.non_manifold_vertices, 3, "the pinch, and both ends of the fin");
 }
 
 #[test]
@@ -180,7 +181,11 @@ fn a_moebius_strip_is_denoised() {
     };
     for denoiser in both() {
         let (result, report) = run(denoiser, &strip(0.15), &Options::default());
-        assert!(report.findings.non_orientable_edges >= 12, "{}", report.findings);
+        assert!(
+            report.findings.non_orientable_edges >= 12 && report.findings.non_manifold_vertices == 0,
+            "{}",
+            report.findings
+        );
         assert_below(result.angle_to(&strip(0.0)), 0.3 * strip(0.15).angle_to(&strip(0.0)), report.backend);
     }
 }
