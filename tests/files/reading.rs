@@ -158,7 +158,7 @@ fn off_variants() {
 fn binary_stl_with_a_misleading_header_or_trailing_bytes() {
     for header in [
         &b"solid part"[..],
-        b"solid a\nfacet normal 0 0 1\n",
+        b"solid a\nfacet normal 0 0 1\nvertex endloop endfacet\n",
         b"ply\n",
         b"OFF\n",
         &utf16("\u{feff}solid", false),
@@ -169,6 +169,9 @@ fn binary_stl_with_a_misleading_header_or_trailing_bytes() {
             assert_eq!(mesh.warnings().len(), usize::from(trailing.len() >= 50));
         }
     }
+    let mut worded = binary_stl(b"solid", &[FACET; 2], 0);
+    worded[134..158].copy_from_slice(b"\nvertex endloop endfacet");
+    assert_eq!(read("stl", [&worded[..], b"\n"].concat()).triangles().len(), 6);
     let mut uncounted = binary_stl(b"", &[FACET], 0);
     uncounted[80] = 0;
     assert_eq!(check_triangle("stl", uncounted).warnings().len(), 1);

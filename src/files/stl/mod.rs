@@ -48,11 +48,14 @@ pub(super) fn is_text(bytes: &[u8]) -> bool {
     let narrowed = Wide::detect(start).and_then(|wide| wide.narrow(&start[..start.len() / 4 * 4]).ok());
     let start = narrowed.as_deref().unwrap_or(start).to_ascii_lowercase();
     let first_word = Tokens::new(&start, body(&start)).next().map_or(&[][..], |word| &start[word]);
-    let has = |word: &str| memmem::find(&start, word.as_bytes()).is_some();
+    let has = |text: &[u8], word: &str| memmem::find(text, word.as_bytes()).is_some();
     // The count's top byte is a control character in any binary file under 7 GB.
     let is_printable = !start.iter().any(|&byte| byte < b'\t');
-    let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has("facet"));
-    trailing_len(bytes) != Some(0) && (is_plausible || has("vertex") && has("endloop") && has("endfacet"))
+    let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has(&start, "facet"));
+    // Text may pad a name with zeros, but keywords within a binary header are only a remark.
+    let facets = if is_printable { &start[..] } else { start.get(HEADER_LEN..).unwrap_or_default() };
+    let has_facet = ["vertex", "endloop", "endfacet"].iter().all(|word| has(facets, word));
+    trailing_len(bytes).is_none_or(|len| len >= FACET_LEN as u64) && (is_plausible || has_facet)
 }
 
 pub(super) fn read_text(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Stl, Mesh)> {
