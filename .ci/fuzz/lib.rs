@@ -2,6 +2,9 @@
 
 #[path = "../../src/files/mod.rs"]
 pub mod files;
+#[allow(dead_code, reason = "the solver uses the rest")]
+#[path = "../../src/pages.rs"]
+mod pages;
 #[path = "../../src/weld.rs"]
 mod weld;
 
