@@ -193,7 +193,7 @@ fn on_gpu(
     let mut limits = device.limits();
     let mut plan = Plan::new(frame, limits, watcher)?;
     loop {
-        match driver::solve(device, frame, &plan, watcher) {
+        match driver::solve(device, frame, &plan, watcher).map_err(|error| device.explain(error)) {
             Err(Error::OutOfDeviceMemory) => limits.total_bytes = plan.bytes(&frame.program) / 2,
             Err(error) => return Err(error),
             Ok(solved) => {

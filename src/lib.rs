@@ -63,3 +63,8 @@ pub use topology::Topology;
 pub use verify::verify;
 /// The version of wgpu that [`gpu`] takes its devices and buffers from.
 pub use wgpu;
+
+/// A poisoned lock is still good here: the panic that poisoned it reaches the caller by itself.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,9 +1,9 @@
 //! Finds adapters, and opens a device for callers who bring none.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::Pipelines;
-use crate::{AdapterInfo, Error};
+use crate::{AdapterInfo, Error, lock};
 
 /// The adapters on this machine, best first. `WGPU_BACKEND` in the environment narrows the graphics interfaces.
 ///
@@ -87,14 +87,12 @@ impl Device {
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|error| Error::Device(error.to_string()))?;
         let failure = Arc::new(Mutex::new(None));
-        let note = {
-            let failure = failure.clone();
-            move |error| _ = failure.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error)
-        };
-        let note_error = note.clone();
-        device.on_uncaptured_error(Arc::new(move |error| note_error(translate(&error))));
+        let [on_error, on_loss] = [failure.clone(), failure.clone()];
+        device.on_uncaptured_error(Arc::new(move |error| _ = lock(&on_error).get_or_insert(translate(&error))));
+        // A loss explains whatever failed before it was noticed.
         device.set_device_lost_callback(move |_, why| {
-            note(Error::Device(format!("the device was lost{}{why}", if why.is_empty() { "" } else { ": " })));
+            let colon = if why.is_empty() { "" } else { ": " };
+            *lock(&on_loss) = Some(Error::Device(format!("the device was lost{colon}{why}")));
         });
         Ok(Self {
             info,
@@ -109,9 +107,21 @@ impl Device {
         crate::solve::Limits::of(&self.pipelines.device)
     }
 
+    /// The cause of a failed run. A loss is reported only once the queue has emptied.
+    pub fn explain(&self, symptom: Error) -> Error {
+        if let Error::Device(_) = symptom {
+            let _ = self.pipelines.poll(wgpu::PollType::Wait {
+                submission_index: None,
+                timeout: Some(std::time::Duration::from_secs(10)),
+            });
+            return self.check().err().unwrap_or(symptom);
+        }
+        symptom
+    }
+
     /// Fails if the device has. Running out of memory is told only once, as a smaller run may succeed.
     pub fn check(&self) -> Result<(), Error> {
-        let mut failure = self.failure.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut failure = lock(&self.failure);
         failure.take_if(|error| *error == Error::OutOfDeviceMemory).or_else(|| failure.clone()).map_or(Ok(()), Err)
     }
 }

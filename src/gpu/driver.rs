@@ -178,8 +178,7 @@ pub(crate) fn solve(
         })
     });
     let solved = solved.and_then(|()| run.drain(0, watcher)).and_then(|()| run.collect());
-    // What the device said of itself explains more than what followed from it.
-    device.check().and(solved)?;
+    solved.and_then(|()| device.check())?;
     run.assembly.work = run.stopwatch.seconds;
     Ok((run.assembly, run.session.meter.counts()))
 }

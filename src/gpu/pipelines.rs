@@ -1,11 +1,11 @@
 //! The compiled shaders of one device.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::Mesh;
 use crate::schedule::{Access, Kernel};
-use crate::{Error, Options, Topology};
+use crate::{Error, Options, Topology, lock};
 
 /// The binding of `sizes` in `shaders/common.wgsl`.
 pub(super) const SIZES_BINDING: u32 = 15;
@@ -60,8 +60,16 @@ impl Pipelines {
     }
 
     pub(super) fn compile(&self, kernel: &Kernel) -> Compiled {
-        let mut compiled = self.compiled.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut compiled = lock(&self.compiled);
         compiled.entry(kernel.name).or_insert_with(|| compile(&self.device, kernel)).clone()
+    }
+
+    pub(super) fn poll(&self, how: wgpu::PollType) -> Result<(), Error> {
+        // wgpu panics if the device is lost while it waits.
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device.poll(how))) {
+            Ok(status) => status.map(drop).map_err(|error| Error::Device(error.to_string())),
+            Err(_) => Err(Error::Device("the device was lost".to_owned())),
+        }
     }
 
     /// Runs `create`, and turns what the device says of it into an error instead of a call to its handler.
@@ -76,7 +84,7 @@ impl Pipelines {
             if let Some(error) = outcome.await {
                 // A pipeline may be what failed.
                 if !matches!(error, wgpu::Error::OutOfMemory { .. }) {
-                    self.compiled.lock().unwrap_or_else(PoisonError::into_inner).clear();
+                    lock(&self.compiled).clear();
                 }
                 return Err(super::device::translate(&error));
             }

@@ -1,11 +1,11 @@
 //! Every buffer, submission and readback goes through here, and is counted.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
 
 use super::Pipelines;
-use crate::{Error, GpuCounts};
+use crate::{Error, GpuCounts, lock};
 
 /// `None` if the queue refused it.
 pub(super) type Submission = Option<wgpu::SubmissionIndex>;
@@ -16,10 +16,6 @@ pub(crate) struct Meter {
     pub pipelines: Pipelines,
     /// The counts, and the bytes held now.
     tally: Arc<Mutex<(GpuCounts, u64)>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Meter {
@@ -65,12 +61,7 @@ impl Meter {
 
     pub fn wait(&self, submission: Submission) -> Result<(), Error> {
         submission.as_ref().ok_or_else(|| Error::Device("the device was lost, or refused a submission".to_owned()))?;
-        let poll = || self.pipelines.device.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None });
-        // wgpu panics if the device is lost while it waits.
-        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(poll)) {
-            Ok(status) => status.map(drop).map_err(|error| Error::Device(error.to_string())),
-            Err(_) => Err(Error::Device("the device was lost".to_owned())),
-        }
+        self.pipelines.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None })
     }
 
     /// Copies byte ranges of buffers into `staging`, one after another, and asks for it to be mapped.

@@ -16,7 +16,7 @@ use crate::coordinate::{Coordinate, is_finite, middle, relative, triangle_normal
 use crate::kernels::common::{Coefficients, Measures};
 use crate::schedule::Program;
 use crate::topology::{NONE, Tiling, Topology};
-use crate::{Backend, Denoised, Error, Findings, Options, Progress, Report, Seconds, pages};
+use crate::{Backend, Denoised, Error, Findings, Options, Progress, Report, Seconds, lock, pages};
 pub(crate) use plan::{Limits, Plan, Whole};
 pub(crate) use stopwatch::Stopwatch;
 pub(crate) use tile::{Solved, Tile};
@@ -227,11 +227,11 @@ pub(crate) fn on_cpu(frame: &Frame, plan: &Plan, watcher: Watcher) -> Result<Ass
             stopwatch.lap(Some(schedule.steps()[step].stage));
             advance()?;
         }
-        let mut assembly = assembly.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut assembly = lock(&assembly);
         assembly.add(&tile, Solved::new(&frame.program, |id| machine.read(id)));
         assembly.work.add(stopwatch.seconds);
         Ok(())
     })?;
-    frame.arenas.lock().unwrap_or_else(PoisonError::into_inner).clear();
+    lock(&frame.arenas).clear();
     Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner))
 }

@@ -9,7 +9,7 @@ use crate::cpu::Machine;
 use crate::kernels::common::Measures;
 use crate::schedule::{BufferId, LOCAL, Program, Sizes, Stage, cell};
 use crate::topology::{Patch, Tiling};
-use crate::{Error, Findings, Seconds};
+use crate::{Error, Findings, Seconds, lock};
 
 /// Cutting finer than this would leave little but halo.
 const FEWEST_FACES: usize = 50;
@@ -133,7 +133,7 @@ impl Plan {
             }
             let rows: Vec<Vec<u32>> = sums.iter().map(|&id| machine.read(id).to_vec()).collect();
             let field = machine.read(frame.program.local.id);
-            let (by_tile, local) = &mut *gathered.lock().unwrap_or_else(PoisonError::into_inner);
+            let (by_tile, local) = &mut *lock(&gathered);
             stopwatch.lap(Some(Stage::Survey));
             by_tile.insert(number, (tile.patch.sizes, tile.patch.findings, stopwatch.seconds, rows));
             for (vertex, values) in local[tile.patch.owned_vertices.clone()].iter_mut().enumerate() {

@@ -1,11 +1,11 @@
 //! Hands tiles to threads.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{OnceLock, PoisonError};
 
 use super::{Frame, Plan, Watcher, tell};
-use crate::Error;
 use crate::cpu::Machine;
+use crate::{Error, lock};
 
 /// Counts one step, and fails if the run was cancelled or another tile has failed.
 pub(super) type Advance<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
@@ -25,7 +25,7 @@ pub(super) fn for_each_tile(
     let affordable = frame.options.memory.map_or(u64::MAX, |budget| budget / plan.bytes(&frame.program));
     let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
     let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::<Error>::new());
-    let arenas = || frame.arenas.lock().unwrap_or_else(PoisonError::into_inner);
+    let arenas = || lock(&frame.arenas);
     let work = |advance: Advance| {
         let arena = arenas().pop().unwrap_or_default();
         let mut machine = Machine::with_arena(&frame.program.schedule, workers < threads, arena);

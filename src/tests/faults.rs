@@ -69,10 +69,11 @@ fn auto_finishes_on_the_cpu_and_gpu_fails_clearly() {
             let denoised = run(&auto, tile_faces).unwrap();
             assert_eq!((denoised.report.backend, denoised.report.gpu), (Backend::Cpu, None));
             assert!(
-                warns(&denoised, cause)
-                    && warns(&denoised, "finished on the CPU")
-                    && distance_from_cpu(&denoised) < 0.002
+                warns(&denoised, cause) && warns(&denoised, "finished on the CPU"),
+                "{:?}",
+                denoised.report.warnings
             );
+            assert!(distance_from_cpu(&denoised) < 0.002);
         }
     }
 }

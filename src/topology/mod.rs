@@ -11,13 +11,13 @@ mod patch;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use crate::coordinate::{Coordinate, triples};
-use crate::{Error, Findings, pages};
+use crate::{Error, Findings, lock, pages};
 use faces::SortedFaces;
 pub(crate) use patch::Patch;
 
@@ -181,8 +181,7 @@ impl Topology {
     }
 
     pub(crate) fn patch(&self, tiling: Tiling, tile: usize) -> Arc<Patch> {
-        let lock = || self.patches.lock().unwrap_or_else(PoisonError::into_inner);
-        if let (kept, patches) = &*lock()
+        if let (kept, patches) = &*lock(&self.patches)
             && *kept == tiling
             && let Some(patch) = &patches[tile]
         {
@@ -192,7 +191,7 @@ impl Topology {
         let owned = self.owned_vertices(tiling, tile);
         let patch = Arc::new(Patch::new(&self.faces, halo::grow(&self.faces, self.incidence.get(), owned, tiling)));
         if self.reused || tiling.tiles == 1 || self.triangle_count <= KEPT_FACES {
-            let mut kept = lock();
+            let mut kept = lock(&self.patches);
             if kept.0 != tiling {
                 *kept = (tiling, vec![None; tiling.tiles]);
             }
