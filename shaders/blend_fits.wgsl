@@ -1,7 +1,7 @@
 // The result: the two fits, mixed by the odds that the sharp one is the better. `w` is its share.
 
 // The twin documents the fields.
-struct Choice { strength: f32, misfit: f32 }
+struct Choice { strength: f32, misfit: f32, reach: f32 }
 
 // The noise power below which the displacement fades out, so that a clean surface stays exactly.
 const FAINTEST = 1e-5;
@@ -25,5 +25,5 @@ fn main(at: Invocation) {
     let faint = FAINTEST * local[cell(vertex, SQUARED_LENGTH, LOCAL)] / (measures.unit * measures.unit);
     let start = original[vertex].xyz;
     let shift = gentle[vertex].xyz - start + share * (sharp[vertex].xyz - gentle[vertex].xyz);
-    blended[vertex] = vec4f(start + shift * (variance / (variance + faint + 1e-30)), share);
+    blended[vertex] = vec4f(start + shift * (choice.reach * variance / (variance + faint + 1e-30)), share);
 }

@@ -4,7 +4,7 @@
 // Shape grows from the finest band to the next by at least this, and noise by a whole step less.
 const SHAPE_GROWTH = 3.6;
 // With no flat place near, as in a coarse model, nothing tells noise from shape.
-const DOUBT = 0.01;
+const DOUBT = 0.0113;
 
 @group(0) @binding(0) var<storage, read> fine: array<vec4f>;
 @group(0) @binding(1) var<storage, read> coarse: array<vec4f>;

@@ -3,7 +3,7 @@
 
 const QUIETEST = 0.1;
 const WHITE = 1.2;
-const MOST_EXCESS = 4.0;
+const MOST_EXCESS = 1.0;
 const COLOUR_PER_EXCESS = 3.0;
 const NOISE_GROWTH = 1.6;
 const SHAPE_GROWTH = 1.85;

@@ -7,15 +7,14 @@ const OUTLYING = 4.0;
 const DIP = 0.2;
 const LEEWAY = 0.17;
 
-@group(0) @binding(0) var<uniform> strength: f32;
-@group(0) @binding(1) var<uniform> measures: Measures;
-@group(0) @binding(2) var<storage, read> rows: array<u32>;
-@group(0) @binding(3) var<storage, read> ring: array<u32>;
-@group(0) @binding(4) var<storage, read> local: array<f32>;
-@group(0) @binding(5) var<storage, read> normals: array<vec4f>;
-@group(0) @binding(6) var<storage, read> heights: array<f32>;
-@group(0) @binding(7) var<storage, read> positions: array<vec4f>;
-@group(0) @binding(8) var<storage, read_write> lowered: array<vec4f>;
+@group(0) @binding(0) var<uniform> measures: Measures;
+@group(0) @binding(1) var<storage, read> rows: array<u32>;
+@group(0) @binding(2) var<storage, read> ring: array<u32>;
+@group(0) @binding(3) var<storage, read> local: array<f32>;
+@group(0) @binding(4) var<storage, read> normals: array<vec4f>;
+@group(0) @binding(5) var<storage, read> heights: array<f32>;
+@group(0) @binding(6) var<storage, read> positions: array<vec4f>;
+@group(0) @binding(7) var<storage, read_write> lowered: array<vec4f>;
 
 @compute @workgroup_size(GROUP)
 fn main(at: Invocation) {
@@ -32,6 +31,6 @@ fn main(at: Invocation) {
     let outlying = saturate(0.5 * (abs(height) / max(sigma, 1e-6) - OUTLYING));
     let dip = -around * height / (max(count, 1.0) * height * height + 1e-20);
     let lone = saturate(3.0 - abs(dip - DIP) * (3.0 / LEEWAY));
-    let lowering = min(strength, 1.0) * outlying * lone * height;
+    let lowering = outlying * lone * height;
     lowered[vertex] = vec4f(positions[vertex].xyz - lowering * normals[vertex].xyz, positions[vertex].w);
 }

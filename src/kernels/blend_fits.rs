@@ -12,6 +12,8 @@ pub(crate) struct Choice {
     pub strength: f32,
     /// The weight, in the log odds, of the logarithm of the sharp fit's misfit.
     pub misfit: f32,
+    /// The share of the way to the result that the vertices go.
+    pub reach: f32,
 }
 
 /// The noise power below which the displacement fades out, so that a clean surface stays exactly.
@@ -37,6 +39,6 @@ kernel!(
         let faint = FAINTEST * local.load_column(at, SQUARED_LENGTH) / (measures.unit * measures.unit);
         let (start, gentle) = (original.load(at).xyz, gentle.load(at).xyz);
         let shift = gentle - start + share * (sharp.load(at).xyz - gentle);
-        blended.store(at, vec4(start + shift * (variance / (variance + faint + 1e-30)), share));
+        blended.store(at, vec4(start + shift * (choice.reach * variance / (variance + faint + 1e-30)), share));
     }
 );

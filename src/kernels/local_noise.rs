@@ -5,7 +5,7 @@ use super::common::*;
 /// Shape grows from the finest band to the next by at least this, and noise by a whole step less.
 const SHAPE_GROWTH: f32 = 3.6;
 /// With no flat place near, as in a coarse model, nothing tells noise from shape.
-const DOUBT: f32 = 0.01;
+const DOUBT: f32 = 0.0113;
 
 kernel!(
     /// The noise variance and the squared edge length around each vertex.

@@ -6,7 +6,7 @@ use super::common::*;
 const QUIETEST: f32 = 0.1;
 /// White noise keeps the third band's amplitude, over the finest's, below this.
 const WHITE: f32 = 1.2;
-const MOST_EXCESS: f32 = 4.0;
+const MOST_EXCESS: f32 = 1.0;
 const COLOUR_PER_EXCESS: f32 = 3.0;
 /// From the third band to the fourth, a scanner's noise grows by less than the first of these, and shape by more than
 /// the second.

@@ -12,7 +12,6 @@ kernel!(
     /// Lowers lone outliers onto their neighbours, since the fits would keep them as corners.
     fn remove_spikes<S: Simd>(
         at: At<S, Vertices>,
-        strength: Constants<f32>,
         measures: Uniform<Measures>,
         rows: In<Rows>,
         ring: In<PerLink<u32>>,
@@ -33,7 +32,7 @@ kernel!(
         let outlying = (0.5 * (height.abs() / sigma.max(1e-6) - OUTLYING)).max(0.0).min(1.0);
         let dip = -around * height / (count.max(1.0) * height * height + 1e-20);
         let lone = (3.0 - (dip - DIP).abs() * (3.0 / LEEWAY)).max(0.0).min(1.0);
-        let lowering = strength.min(1.0) * outlying * lone * height;
+        let lowering = outlying * lone * height;
         lowered.store(at, vec4(point.xyz - lowering * normals.load(at).xyz, point.w));
     }
 );

@@ -16,15 +16,15 @@ use crate::{Options, Parameters};
 
 const HALO: usize = 8;
 
-const ALPHA_PER_NOISE: f32 = 0.65;
-const RHO1: f32 = 1.33;
-const SIGMA_E: f32 = 0.33;
+const ALPHA_PER_NOISE: f32 = 0.62;
+const RHO1: f32 = 1.29;
+const SIGMA_E: f32 = 0.303;
 const ITERATIONS: u32 = 12;
 const SWEEPS: u32 = 3;
 const RELAXATION: f32 = 1.42;
 
-const ODDS: Odds = Odds { even: -23.7, sharp: -4.0, gentle: 3.2, colour: 14.0 };
-const MISFIT: f32 = -4.9;
+const ODDS: Odds = Odds { even: -28.3, sharp: -4.0, gentle: 3.2, colour: 12.0 };
+const MISFIT: f32 = -4.74;
 /// The sweeps that take the noise out of the sharp fit's residual, and that then pool the evidence.
 const RESIDUAL_SWEEPS: u32 = 2;
 const EVIDENCE_SWEEPS: u32 = 8;
@@ -33,8 +33,12 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     let Surface { inputs: Inputs { corners, .. }, across, measures, local, .. } = *surface;
     s.stage = Stage::Normals;
     let ring = Ring::new(s, &surface.inputs, across);
-    let despiked = without_spikes(s, surface, ring, options.strength);
-    let scan = Scan { surface: &despiked, noise: s.buffer(), strength: options.strength };
+    let despiked = without_spikes(s, surface, ring);
+    // The fits take noise that they are not told of for shape, all at once. So a strength below 1 lowers their noise
+    // only halfway, and shortens the displacement instead.
+    let shortfall = (1.0 - options.strength).max(0.0);
+    let scan = Scan { surface: &despiked, noise: s.buffer(), strength: options.strength + 0.5 * shortfall };
+    let choice = Choice { strength: scan.strength, misfit: MISFIT, reach: 1.0 - shortfall * shortfall };
     s.face_noise(scan.strength, measures, corners, surface.normals, local, scan.noise);
     let (once, twice) = (s.buffer(), s.buffer());
     s.blur_normals(across, despiked.normals, once);
@@ -53,7 +57,7 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     style.sweeps = options.vertex_iterations.unwrap_or(style.sweeps);
     let sharp = fit(s, &scan, style, gentle.positions, creased.normals);
 
-    let positions = choose(s, &scan, ring, surface.positions, [&gentle, &sharp]);
+    let positions = choose(s, &scan, choice, ring, surface.positions, [&gentle, &sharp]);
     let mut normals = sharp.normals;
     if options.keep_normals {
         normals = s.buffer();
@@ -64,12 +68,12 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
 }
 
 /// The normals of the result are area vectors with a weight of 1.
-fn without_spikes(s: &mut Schedule, surface: &Surface, ring: Ring, strength: f32) -> Surface {
+fn without_spikes(s: &mut Schedule, surface: &Surface, ring: Ring) -> Surface {
     let Surface { inputs: Inputs { corners, rows, links, .. }, measures, local, .. } = *surface;
     let (upward, heights, positions, normals) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.vertex_normals(rows, links, surface.normals, upward);
     s.vertex_heights(rows, ring.neighbours, surface.positions, upward, heights);
-    s.remove_spikes(strength, measures, rows, ring.neighbours, local, upward, heights, surface.positions, positions);
+    s.remove_spikes(measures, rows, ring.neighbours, local, upward, heights, surface.positions, positions);
     s.area_vectors(corners, positions, surface.normals, normals);
     Surface { positions, normals, ..*surface }
 }
@@ -90,7 +94,7 @@ fn find_creases(s: &mut Schedule, scan: &Scan, gentle: &Fit, options: &Options) 
     };
     let rule = Rule {
         base: [alpha.base, 0.0, options.rho1.unwrap_or(RHO1), 0.0],
-        per_noise: [options.strength * alpha.per_noise, 0.0, 0.0, 0.0],
+        per_noise: [scan.strength * alpha.per_noise, 0.0, 0.0, 0.0],
         lambda: options.lambda.unwrap_or(1.0),
         sigma_e: options.sigma_e.unwrap_or(SIGMA_E),
         sigma_l: 1.0,
@@ -115,15 +119,16 @@ fn find_creases(s: &mut Schedule, scan: &Scan, gentle: &Fit, options: &Options) 
     Filtered { normals, coefficients, solver, parameters }
 }
 
-/// Mixes the fits' positions by the evidence around each vertex.
+/// Mixes the fits' positions by the evidence around each vertex, and holds a closed mesh's volume.
 fn choose(
     s: &mut Schedule,
     scan: &Scan,
+    choice: Choice,
     ring: Ring,
     original: Buffer<PerVertex<Float4>>,
     [gentle, sharp]: [&Fit; 2],
 ) -> Buffer<PerVertex<Float4>> {
-    let Surface { inputs: Inputs { rows, links, .. }, positions, measures, local, .. } = *scan.surface;
+    let Surface { inputs: Inputs { corners, rows, links, .. }, across, positions, measures, local, .. } = *scan.surface;
     let (verdicts, evidence, normals, blended) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.compare_fits(ODDS, measures, scan.noise, gentle.curvature, sharp.curvature, verdicts);
     s.average_faces(rows, links, verdicts, evidence);
@@ -134,7 +139,11 @@ fn choose(
     s.weigh_misfit(scan.strength, measures, local, normals, evidence);
     let evidence = ring.diffuse(s, evidence, EVIDENCE_SWEEPS);
 
-    let choice = Choice { strength: scan.strength, misfit: MISFIT };
     s.blend_fits(choice, measures, local, evidence, original, gentle.positions, sharp.positions, blended);
+
+    let (sums, share) = (s.buffer(), s.buffer());
+    s.sum_volume(corners, across, scan.noise, original, blended, sums);
+    s.check_volume(sums, share);
+    s.restore_volume(scan.strength, measures, share, local, normals, blended);
     blended
 }

@@ -11,22 +11,24 @@ use crate::kernels::pull_corners::Pull;
 use crate::kernels::spread_curvature::Belief;
 use crate::kernels::weigh_fit::Prior;
 
-/// The roughness, in noise powers, that the first round assumes.
-const FIRST_ROUGHNESS: f32 = 0.155;
-const OUTLIERS: Outliers = Outliers { crease: 25.0, stray: 5.9 };
-const BELIEF: Belief = Belief { gain: 1.08, faint: 0.0, last: 0 };
-const PULL: Pull = Pull { relax: 1, momentum: 0.68, anchor: 1.0, clearance: 0.0, unfolding: 1.6, well_shaped: 0.25 };
-const STRIDE: Stride = Stride { strength: 1.0, letting_go: 0.0, step: 1.19, momentum: 0.55 };
+const OUTLIERS: Outliers = Outliers { crease: 25.9, stray: 6.8 };
+const BELIEF: Belief = Belief { gain: 1.09, faint: 0.0, last: 0 };
+const PULL: Pull = Pull { relax: 1, momentum: 0.788, anchor: 1.0, clearance: 0.0, unfolding: 1.6, well_shaped: 0.25 };
+const STRIDE: Stride = Stride { strength: 1.0, letting_go: 0.0, step: 1.25, momentum: 0.55 };
 /// The sweeps of the vertices between one set of weights and the next.
 const ROUND: u32 = 3;
 /// The last sweeps leave the normals alone and follow them more closely.
 const CLOSING_SWEEPS: u32 = 2;
-const CLOSING_ANCHOR: f32 = 0.285;
+/// Beyond this the normals would only flatten detail, so any further sweeps are closing ones.
+const LAST_JOINT_SWEEP: u32 = 32;
+const CLOSING_ANCHOR: f32 = 0.306;
 
 /// What sets one fit apart from another.
 #[derive(Clone, Copy)]
 pub(super) struct Style {
     prior: Prior,
+    /// The roughness, in noise powers, that the first round assumes.
+    first_roughness: f32,
     faint_curvature: f32,
     curvature_sweeps: u32,
     extra_normal_sweep: bool,
@@ -41,40 +43,42 @@ pub(super) struct Style {
 /// Keeps detail, and rounds creases.
 pub(super) const GENTLE: Style = Style {
     prior: Prior {
-        stiffness: 0.775,
-        yielding: 0.73,
-        anchor: 0.71,
-        anchoring: 0.17,
-        own_share: 0.084,
-        crease: 6.4,
+        stiffness: 1.0,
+        yielding: 1.08,
+        anchor: 0.783,
+        anchoring: 0.184,
+        own_share: 0.103,
+        crease: 5.03,
         stiffness_by_colour: 0.0,
         anchor_by_colour: 0.0,
     },
-    faint_curvature: 0.22,
+    first_roughness: 0.3,
+    faint_curvature: 0.206,
     curvature_sweeps: 1,
     extra_normal_sweep: false,
-    clearance: 1.0,
+    clearance: 1.22,
     letting_go: 0.0,
     opening_sweeps: 0,
-    sweeps: 14,
+    sweeps: 11,
 };
 
 /// Makes smooth pieces that meet in creases. Coloured noise has long waves, so under it the scanned positions lose
 /// their hold.
 pub(super) const SHARP: Style = Style {
     prior: Prior {
-        stiffness: 0.266,
-        yielding: 0.52,
-        anchor: 0.11,
-        stiffness_by_colour: 1.0,
+        stiffness: 0.246,
+        yielding: 0.54,
+        anchor: 0.119,
+        stiffness_by_colour: 1.3,
         anchor_by_colour: -6.0,
         ..GENTLE.prior
     },
-    faint_curvature: 0.037,
+    first_roughness: 0.137,
+    faint_curvature: 0.0355,
     curvature_sweeps: 3,
     extra_normal_sweep: true,
-    clearance: 0.5,
-    letting_go: 0.7,
+    clearance: 0.537,
+    letting_go: 0.892,
     opening_sweeps: 2,
     sweeps: 16,
 };
@@ -83,6 +87,7 @@ pub(super) const SHARP: Style = Style {
 pub(super) struct Scan<'a> {
     pub surface: &'a Surface,
     pub noise: Buffer<PerFace<f32, NOISE_COLUMNS>>,
+    /// Scales the surveyed noise.
     pub strength: f32,
 }
 
@@ -107,9 +112,9 @@ pub(super) fn fit(
     let (bends, terms, mut curvature) = (s.buffer(), s.buffer(), s.buffer());
     s.copy_positions(start, positions);
     s.copy_positions(start, earlier_positions);
-    s.start_fit(FIRST_ROUGHNESS, noise, normals, earlier_normals, bends);
+    s.start_fit(style.first_roughness, noise, normals, earlier_normals, bends);
 
-    let joint = style.opening_sweeps..style.sweeps.saturating_sub(CLOSING_SWEEPS);
+    let joint = style.opening_sweeps..style.sweeps.saturating_sub(CLOSING_SWEEPS).min(LAST_JOINT_SWEEP);
     for sweep in 0..style.sweeps.max(1) {
         s.stage = Stage::Normals;
         if sweep == 0 || (sweep > joint.start && joint.contains(&sweep) && (sweep - joint.start) % ROUND == 0) {

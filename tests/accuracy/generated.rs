@@ -1,0 +1,47 @@
+//! Accuracy on generated shapes. Each limit is about a tenth above the measured figure.
+
+use planish::Method;
+
+use crate::specimens::*;
+use crate::*;
+
+/// The default must meet the limits on the mean angle and on E_v, undo folds, and beat the published method.
+fn check(name: &str, truth: &Shape, noisy: &Shape, angle: f64, distance: f64) {
+    let ours = errors(&denoise(noisy), truth);
+    let published = errors(&denoise_with(noisy, |options| options.method = Method::SemiSparse), truth);
+    let before = errors(noisy, truth);
+    println!("{name}: input {:.2}°, published {:.2}°", before.mean_angle_deg, published.mean_angle_deg);
+    assert_below(ours.mean_angle_deg, angle.min(published.mean_angle_deg), (name, "angle"));
+    assert_below(ours.vertex_error, distance, (name, "E_v"));
+    assert_below(ours.flipped_faces as f64, before.flipped_faces as f64 / 20.0, (name, "flipped"));
+}
+
+#[test]
+fn a_machined_part() {
+    let truth = machined();
+    check("machined, faint", &truth, &along_normals(&truth, 0.05), 0.33, 0.0105);
+    check("machined, heavy", &truth, &along_normals(&truth, 0.4), 2.05, 0.071);
+    check("machined, sideways", &truth, &in_any_direction(&truth, 0.3), 1.4, 0.035);
+    check("machined, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 0.93, 0.035);
+    check("machined, spikes", &truth, &impulsive(&along_normals(&truth, 0.05), 2.0, 0.01), 0.51, 0.023);
+    let truth = machined_with(16);
+    check("machined, correlated", &truth, &correlated(&truth, 0.15), 9.0, 9.0);
+}
+
+#[test]
+fn a_carved_shape() {
+    let truth = carved();
+    check("carved, faint", &truth, &along_normals(&truth, 0.05), 2.55, 0.033);
+    check("carved, heavy", &truth, &along_normals(&truth, 0.4), 8.7, 0.17);
+    check("carved, sideways", &truth, &in_any_direction(&truth, 0.3), 5.6, 0.078);
+    check("carved, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 9.0, 9.0);
+}
+
+#[test]
+fn the_reported_noise_is_the_true_one() {
+    for (truth, sigma) in [(machined(), 0.05), (machined(), 0.4), (carved(), 0.05), (carved(), 0.2)] {
+        let noisy = along_normals(&truth, sigma);
+        let measured = planish::inspect(&noisy.positions, &noisy.triangles).unwrap().noise;
+        assert_below((f64::from(measured) / sigma - 1.0).abs(), 0.15, ("noise", sigma));
+    }
+}

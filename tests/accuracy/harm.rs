@@ -1,0 +1,84 @@
+//! What the default method must not do.
+
+use crate::shapes::Point;
+use crate::specimens::*;
+use crate::*;
+
+pub fn volume(shape: &Shape) -> f64 {
+    shape.faces().iter().map(|&face| shape.point(face[0] as usize).dot(&shape.area_vector(face))).sum::<f64>() / 3.0
+}
+
+#[test]
+fn a_clean_mesh_stays() {
+    for (name, clean) in [("machined", machined()), ("carved", carved()), ("pipe", pipe())] {
+        assert_below(denoise(&clean).angle_to(&clean), 0.2, name);
+    }
+}
+
+#[test]
+fn the_volume_stays() {
+    for truth in [machined(), carved()] {
+        let noisy = along_normals(&truth, 0.3);
+        assert_below((volume(&denoise(&noisy)) / volume(&noisy) - 1.0).abs(), 0.003, "volume");
+    }
+}
+
+#[test]
+fn a_fine_part_does_as_well_beside_a_coarse_or_noisier_one() {
+    for (truth, other) in [(machined(), carved()), (carved(), machined())] {
+        let noisy = along_normals(&truth, 0.1);
+        let alone = denoise(&noisy).angle_to(&truth);
+        for (scale, sigma) in [(10.0, 0.1), (1.0, 0.5), (10.0, 0.0)] {
+            let mut both = noisy.clone();
+            both.append(&along_normals(&other, sigma).map(|point| scale * point + Point::new(0.0, 0.0, 200.0)));
+            assert_below(truth.angle_to(&denoise(&both)) / alone, 1.05, ("beside", scale, sigma));
+        }
+    }
+}
+
+#[test]
+fn a_quiet_half_does_as_well_joined_to_a_noisy_half() {
+    let truth = carved();
+    let (quiet, mut mixed) = (along_normals(&truth, 0.05), along_normals(&truth, 0.4));
+    for vertex in (0..truth.vertex_count()).filter(|&vertex| truth.point(vertex).x > 0.0) {
+        mixed.positions[3 * vertex..][..3].copy_from_slice(quiet.point(vertex).as_slice());
+    }
+    let mut half = truth.clone();
+    half.triangles =
+        truth.faces().iter().filter(|face| truth.point(face[0] as usize).x > 0.0).flatten().copied().collect();
+    assert_below(half.angle_to(&denoise(&mixed)) / half.angle_to(&denoise(&quiet)), 1.2, "joined");
+}
+
+#[test]
+fn vertices_do_not_slide() {
+    for truth in [machined(), carved()] {
+        let noisy = along_normals(&truth, 0.2);
+        let result = denoise(&noisy);
+        let slides = vertex_normals(&truth).into_iter().enumerate();
+        let squares: f64 = slides.map(|(i, n)| (result.point(i) - noisy.point(i)).cross(&n).norm_squared()).sum();
+        assert_below((squares / truth.vertex_count() as f64).sqrt(), 0.027, "slide");
+    }
+}
+
+#[test]
+fn long_thin_triangles_stay_long_and_thin() {
+    let (truth, noisy) = (pipe(), along_normals(&pipe(), 0.02));
+    let result = denoise(&noisy);
+    let growth = truth.faces().iter().map(|&face| result.area_vector(face).norm() / truth.area_vector(face).norm());
+    assert_below(growth.map(|ratio| (ratio - 1.0).abs()).sum::<f64>() / truth.faces().len() as f64, 0.05, "area");
+    assert_below(result.angle_to(&truth), 0.25 * noisy.angle_to(&truth), "angle");
+}
+
+#[test]
+fn strength_acts_smoothly_and_in_one_direction() {
+    for truth in [machined(), carved()] {
+        let noisy = along_normals(&truth, 0.2);
+        let strengths = [0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 5.0];
+        let moved =
+            strengths.map(|strength| denoise_with(&noisy, |options| options.strength = strength).rms_to(&noisy));
+        println!("{moved:.4?}");
+        for pair in moved.windows(2) {
+            assert!(pair[1] > pair[0] && pair[1] < pair[0] + 0.045, "{moved:?}");
+        }
+    }
+}
