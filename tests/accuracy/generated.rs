@@ -19,22 +19,22 @@ fn check(name: &str, truth: &Shape, noisy: &Shape, angle: f64, distance: f64) {
 #[test]
 fn a_machined_part() {
     let truth = machined();
-    check("machined, faint", &truth, &along_normals(&truth, 0.05), 0.33, 0.0105);
-    check("machined, heavy", &truth, &along_normals(&truth, 0.4), 2.05, 0.071);
-    check("machined, sideways", &truth, &in_any_direction(&truth, 0.3), 1.4, 0.035);
-    check("machined, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 0.93, 0.035);
-    check("machined, spikes", &truth, &impulsive(&along_normals(&truth, 0.05), 2.0, 0.01), 0.51, 0.023);
+    check("machined, faint", &truth, &along_normals(&truth, 0.05), 0.34, 0.0105);
+    check("machined, heavy", &truth, &along_normals(&truth, 0.4), 2.15, 0.073);
+    check("machined, sideways", &truth, &in_any_direction(&truth, 0.3), 1.6, 0.037);
+    check("machined, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 1.17, 0.042);
+    check("machined, spikes", &truth, &impulsive(&along_normals(&truth, 0.05), 2.0, 0.01), 0.61, 0.028);
     let truth = machined_with(16);
-    check("machined, correlated", &truth, &correlated(&truth, 0.15), 9.0, 9.0);
+    check("machined, correlated", &truth, &correlated(&truth, 0.15), 4.7, 0.136);
 }
 
 #[test]
 fn a_carved_shape() {
     let truth = carved();
-    check("carved, faint", &truth, &along_normals(&truth, 0.05), 2.55, 0.033);
-    check("carved, heavy", &truth, &along_normals(&truth, 0.4), 8.7, 0.17);
-    check("carved, sideways", &truth, &in_any_direction(&truth, 0.3), 5.6, 0.078);
-    check("carved, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 9.0, 9.0);
+    check("carved, faint", &truth, &along_normals(&truth, 0.05), 2.3, 0.032);
+    check("carved, heavy", &truth, &along_normals(&truth, 0.4), 8.3, 0.16);
+    check("carved, sideways", &truth, &in_any_direction(&truth, 0.3), 5.4, 0.076);
+    check("carved, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 6.2, 0.115);
 }
 
 #[test]

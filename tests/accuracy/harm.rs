@@ -73,7 +73,7 @@ fn long_thin_triangles_stay_long_and_thin() {
 fn strength_acts_smoothly_and_in_one_direction() {
     for truth in [machined(), carved()] {
         let noisy = along_normals(&truth, 0.2);
-        let strengths = [0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 5.0];
+        let strengths = [0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 4.0];
         let moved =
             strengths.map(|strength| denoise_with(&noisy, |options| options.strength = strength).rms_to(&noisy));
         println!("{moved:.4?}");

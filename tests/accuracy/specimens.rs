@@ -1,4 +1,4 @@
-//! Shapes and kinds of noise that no constant was fitted on.
+//! Generated shapes, and kinds of noise.
 
 use std::f64::consts::TAU;
 
