@@ -28,6 +28,10 @@ pub fn check_mesh(name: &str, bytes: &[u8]) {
         assert_eq!(3 * weights.len(), mesh.positions().len());
     }
 
+    // Bytes that are a text and a binary STL at once are told apart by their length, which moving changes.
+    if mesh.format() == Format::Stl && bytes.get(81..84) == Some(&[0; 3]) && bytes[80] > 0 && has_text_facet(bytes) {
+        return;
+    }
     let moved: Vec<f64> = mesh.positions().iter().map(|x| x * 0.99 + 0.7).collect();
     let other = [Format::Ply, Format::Obj, Format::Stl, Format::Off][bytes.len() % 4];
     for format in [mesh.format(), other] {
@@ -46,6 +50,10 @@ pub fn check_mask(bytes: &[u8]) {
         Ok(weights) => assert!(weights.len() == 8 && weights.iter().all(|weight| (0.0..=1.0).contains(weight))),
         Err(error) => check_message(&error),
     }
+}
+
+fn has_text_facet(bytes: &[u8]) -> bool {
+    bytes.windows(8).any(|word| word.eq_ignore_ascii_case(b"endfacet"))
 }
 
 fn check_message(error: &FileError) {

@@ -115,6 +115,7 @@ fn damage_that_would_shift_the_vertices() {
     }
     check("obj", format!("{OBJ_POINTS}{}\nf 1 2 3\n", "\0".repeat(512)), "line 4", "zero bytes");
     check("stl", format!("solid\n{}", TEXT_FACET.replace("vertex 1 0 0\n", "")), "line 7", "fewer than 3");
+    check("stl", format!("solid\n{}", TEXT_FACET.replace("endloop", "normal 0 1\nendloop")), "line 8", "`endloop`");
     assert!(read("obj", format!("{OBJ_POINTS}f 1 2\nf 1 2 3\n")).warnings()[0].contains("fewer than 3"));
     check("ply", format!("{PLY_HEADER}0 0 0\n1 0\n0 1 0\n3 0 1 2\n"), "line 11", "too few values");
 }

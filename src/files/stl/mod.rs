@@ -54,7 +54,7 @@ pub(super) fn is_text(bytes: &[u8]) -> bool {
     let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has(&start, "facet"));
     // Text may pad a name with zeros, but keywords within a binary header are only a remark.
     let facets = if is_printable { &start[..] } else { start.get(HEADER_LEN..).unwrap_or_default() };
-    let has_facet = ["vertex", "endloop", "endfacet"].iter().all(|word| has(facets, word));
+    let has_facet = ["vertex", "endfacet"].iter().all(|word| has(facets, word));
     trailing_len(bytes).is_none_or(|len| len >= FACET_LEN as u64) && (is_plausible || has_facet)
 }
 

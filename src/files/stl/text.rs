@@ -164,8 +164,9 @@ fn walk_facet(bytes: &[u8], tokens: &mut Tokens, visit: &mut impl FnMut(Event) -
         } else if is(bytes, &token, "normal") {
             if !tokens.clone().next().is_some_and(|word| is(bytes, &word, "outer")) {
                 let normal = triple(tokens)?;
-                // Only a keyword in a number's place matters; an unreadable normal is simply recomputed.
-                if let Some(word) = normal.iter().find(|word| ["outer", "vertex"].iter().any(|k| is(bytes, word, k))) {
+                // Only a word in a number's place matters; an unreadable normal is simply recomputed.
+                let is_word = |token: &[u8]| token[0].is_ascii_alphabetic() && text::parse_number(token).is_none();
+                if let Some(word) = normal.iter().find(|&word| is_word(&bytes[word.clone()])) {
                     let is_one_token = bytes[normal[0].clone()].contains(&b',');
                     return Err(text::not_a_number(bytes, if is_one_token { &normal[0] } else { word }.clone()));
                 }
