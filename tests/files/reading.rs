@@ -181,6 +181,7 @@ fn binary_stl_with_a_misleading_header_or_trailing_bytes() {
 fn text_stl_variants() {
     let plain = format!("solid\n{TEXT_FACET}endsolid\n");
     check_triangle("stl", plain.to_uppercase());
+    check_triangle("stl", "solid\0\nfacet vertex 0 0 0 vertex 1 0 0 vertex 0 1 0 endfacet\nendsolid\n");
     check_triangle("stl", plain.replace('\n', " "));
     check_triangle("stl", plain.replace(" normal 0 0 1", ""));
     check_triangle(

@@ -53,9 +53,10 @@ pub(super) fn is_text(bytes: &[u8]) -> bool {
     let is_printable = !start.iter().any(|&byte| byte < b'\t');
     let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has(&start, "facet"));
     // Text may pad a name with zeros, but keywords within a binary header are only a remark.
-    let facets = if is_printable { &start[..] } else { start.get(HEADER_LEN..).unwrap_or_default() };
+    let trailing = trailing_len(bytes);
+    let facets = if trailing.is_none() { &start[..] } else { start.get(HEADER_LEN..).unwrap_or_default() };
     let has_facet = ["vertex", "endfacet"].iter().all(|word| has(facets, word));
-    trailing_len(bytes).is_none_or(|len| len >= FACET_LEN as u64) && (is_plausible || has_facet)
+    trailing.is_none_or(|len| len >= FACET_LEN as u64) && (is_plausible || has_facet)
 }
 
 pub(super) fn read_text(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Stl, Mesh)> {
