@@ -26,5 +26,6 @@ fn main(at: Invocation) {
         sum += term(face, STIFFNESS + j) * normals[face_of(across[cell(face, j, 3u)])].xyz;
         stiffness += term(face, STIFFNESS + j);
     }
-    earlier[face] = vec4f(relax_normal(sum, stiffness, normals[face].xyz, earlier[face].xyz, momentum), normals[face].w);
+    let own = normals[face];
+    earlier[face] = vec4f(relax_normal(sum, stiffness, own.xyz, earlier[face].xyz, momentum), own.w);
 }

@@ -15,7 +15,8 @@ fn main(at: Invocation) {
     if chunk >= chunk_count() { return; }
     for (var face = chunk * CHUNK + at.lane; face < min(chunk_end(chunk), sizes.owned_faces); face += TEAM) {
         let mean = (corner(face, 0u) + corner(face, 1u) + corner(face, 2u)) / 3.0;
-        var bins = clamp(bitcast<vec3u>(mean) >> vec3u(NOISE_SHIFT), FIRST_BINS, FIRST_BINS + NOISE_BINS - 1u) - FIRST_BINS;
+        let bits = bitcast<vec3u>(mean) >> vec3u(NOISE_SHIFT);
+        var bins = clamp(bits, FIRST_BINS, FIRST_BINS + NOISE_BINS - 1u) - FIRST_BINS;
         bins = select(bins, vec3u(LONE_BIN), sides[face].y > 2.5);
         bins = select(vec3u(DEGENERATE_BIN), bins, sides[face].w > 0.0);
         atomicAdd(&counts[bins.x], 1u);

@@ -2,7 +2,7 @@
 
 use super::common::*;
 
-/// Colour is read from this share of the surface, where the coarse bands are weakest: noise is everywhere, shape is not.
+/// Colour is read from this share of the surface, where the coarse bands are weakest: only noise is everywhere.
 const QUIETEST: f32 = 0.1;
 /// White noise keeps the third band's amplitude, over the finest's, below this.
 const WHITE: f32 = 1.2;
