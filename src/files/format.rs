@@ -40,11 +40,14 @@ impl Format {
     pub(super) fn of_text(bytes: &[u8], named: Option<Self>) -> Option<Self> {
         let start = &bytes[..bytes.len().min(1 << 16)];
         let is_vertex = |line: text::Span| matches!(start[line], [b'v', b' ' | b'\t', ..]);
+        let has_vertex = || text::Lines::new(start, text::body(start)).any(is_vertex);
         match named {
             _ if ply::has_signature(bytes) => Some(Self::Ply),
             _ if off::has_signature(bytes) => Some(Self::Off),
+            // STL has only keywords to go by, and the comments of an OBJ may hold those.
+            Some(Self::Obj) if has_vertex() => named,
             _ if stl::is_text(bytes) => Some(Self::Stl),
-            None if text::Lines::new(start, text::body(start)).any(is_vertex) => Some(Self::Obj),
+            None if has_vertex() => Some(Self::Obj),
             _ => named,
         }
     }

@@ -247,3 +247,15 @@ fn a_tangled_polygon_still_counts_n_minus_2() {
     let face: String = (1..=20_000).map(|i| format!(" {i}")).collect();
     assert_eq!(read("obj", format!("{vertices}f 1 2\nf{face}\n")).triangles().len(), 3 * 19_998);
 }
+
+#[test]
+fn an_obj_may_speak_of_stl() {
+    let mesh = read("obj", "# one vertex after another, and no endfacet\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");
+    assert_eq!(mesh.triangles(), [0, 1, 2]);
+}
+
+#[test]
+fn a_text_stl_may_start_with_much_padding() {
+    let mesh = read("stl", format!("solid part\0\0{}\n{TEXT_FACET}endsolid\n", " ".repeat(5000)));
+    assert_eq!(mesh.triangles(), [0, 1, 2]);
+}

@@ -44,13 +44,13 @@ pub(super) fn trailing_len(bytes: &[u8]) -> Option<u64> {
 
 /// A binary header may start with `solid` too, so that word alone proves nothing.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    let start = &bytes[..bytes.len().min(4096)];
+    let start = &bytes[..bytes.len().min(1 << 16)];
     let narrowed = Wide::detect(start).and_then(|wide| wide.narrow(&start[..start.len() / 4 * 4]).ok());
     let start = narrowed.as_deref().unwrap_or(start).to_ascii_lowercase();
     let first_word = Tokens::new(&start, body(&start)).next().map_or(&[][..], |word| &start[word]);
     let has = |text: &[u8], word: &str| memmem::find(text, word.as_bytes()).is_some();
     // The count's top byte is a control character in any binary file under 7 GB.
-    let is_printable = !start.iter().any(|&byte| byte < b'\t');
+    let is_printable = !start.iter().take(4096).any(|&byte| byte < b'\t');
     let is_plausible = first_word.starts_with(b"solid") && is_printable && (narrowed.is_none() || has(&start, "facet"));
     // Text may pad a name with zeros, but keywords within a binary header are only a remark.
     let trailing = trailing_len(bytes);

@@ -17,6 +17,9 @@ pub(super) enum Field {
 impl Table {
     /// Fills in each element's pieces. Returns a remark on any data that follows the last record.
     pub(super) fn locate(&mut self, bytes: &[u8], start: usize) -> Parsed<Option<Fault>> {
+        if self.encoding == Encoding::Text {
+            text::check_for_holes(bytes, start..bytes.len())?;
+        }
         let end = if self.encoding == Encoding::Text && !self.ignores_lines {
             self.locate_lines(bytes, start)?
         } else {
@@ -45,7 +48,6 @@ impl Table {
     }
 
     fn locate_lines(&mut self, bytes: &[u8], start: usize) -> Parsed<usize> {
-        text::check_for_holes(bytes, start..bytes.len())?;
         let count_lines = |span: Span| (Lines::new(bytes, span.clone()).count(), span);
         let stretches: Vec<_> = text::pieces(bytes, start, |_| true).into_par_iter().map(count_lines).collect();
         let mut stretches = stretches.into_iter();
@@ -117,7 +119,13 @@ impl Table {
         for first in (0..count).step_by(PIECE_ITEMS) {
             let records = first..first + PIECE_ITEMS.min(count - first);
             let mut piece = Piece { element, records, span: at..bytes.len() };
-            at = self.walk_fields(bytes, &piece, |_, _, _| Ok(()))?;
+            // With no lines to go by, one damaged value could shift all that follow it, so each must be a number.
+            at = self.walk_fields(bytes, &piece, |_, _, field| match field {
+                Field::Value(value) if self.ignores_lines && text::parse_number(&bytes[value.clone()]).is_none() => {
+                    Err(text::not_a_number(bytes, value))
+                }
+                _ => Ok(()),
+            })?;
             piece.span.end = at;
             self.elements[element].pieces.push(piece);
         }
