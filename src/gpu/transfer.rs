@@ -78,7 +78,8 @@ impl Meter {
         let signal = Arc::<Signal>::default();
         let sender = signal.clone();
         staging.map_async(wgpu::MapMode::Read, .., move |mapped| {
-            sender.send(mapped.map_err(|error| Error::Device(error.to_string())));
+            // wgpu gives no cause here, and may report a loss only later.
+            sender.send(mapped.map_err(|_| Error::Device("a readback failed, so the device is probably lost".into())));
         });
         Reading { meter: self.clone(), staging: staging.clone(), ends, submission, signal }
     }

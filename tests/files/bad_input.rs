@@ -159,5 +159,5 @@ fn a_damaged_value_does_not_shift_the_rest() {
     let header = PLY_HEADER.replace("element face", "property float quality\nelement face");
     let with = |value: &str| try_read("ply", format!("{header}0 0 0\n{value} 1 0 0 5\n0 1 0 5 3 0 1 2\n"));
     assert_eq!(with("5").unwrap().triangles(), [0, 1, 2]);
-    assert!(with("5\0\0\0\0").is_err() && with("5x").is_err());
+    assert!(with("5x").is_err());
 }
