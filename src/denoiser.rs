@@ -3,15 +3,15 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::OnceLock;
-use std::time::Instant;
 
 use rayon::prelude::*;
 
 use crate::choice::gpu_is_faster;
 use crate::coordinate::{Coordinate, is_finite, widen};
 use crate::gpu::device::{Device, Found, find, find_hardware};
+use crate::platform::{Instant, block_on};
 use crate::stages::{Budget, Measures, Program};
-use crate::tiles::{self, Engine, Frame, OnCpu, OnGpu, OnProgress, Plan};
+use crate::tiles::{self, Engine, Frame, OnProgress, Plan};
 use crate::topology::NONE;
 use crate::{AdapterInfo, Backend, Denoised, Error, GpuCounts, MeshInfo, Options, Progress, Topology};
 
@@ -42,7 +42,7 @@ pub fn inspect<T: Coordinate>(positions: &[T], triangles: &[u32]) -> Result<Mesh
     let (topology, options) = (Topology::disposable(positions, triangles)?, Options::default());
     let frame = Frame::new(&topology, positions, &options)?;
     let mut plan = Plan::new(&frame, Budget { kept_bytes: 0, ..Budget::CPU }, None);
-    let survey = plan.survey(&mut OnCpu::default(), &frame, &mut |_| ControlFlow::Continue(()))?;
+    let survey = block_on(plan.survey(&mut Engine::cpu(), &frame, &mut |_| ControlFlow::Continue(())))?;
     let measures = survey.measures(&frame.program);
     let bounds = (positions.as_chunks().0.par_iter().zip(&topology.vertex_of))
         .filter(|&(&point, &vertex)| vertex != NONE && is_finite(point))
@@ -99,11 +99,44 @@ impl Denoiser {
         Self::with_cache(backend, adapter, None)
     }
 
+    /// [`new`](Self::new) for a browser, where a GPU can be had in no other way. [`Backend::Auto`] opens a hardware GPU
+    /// at once if there is one, and then uses it for meshes of any size.
+    ///
+    /// ```
+    /// use planish::{Backend, Denoiser, Options, Topology};
+    /// use std::ops::ControlFlow::Continue;
+    ///
+    /// # pollster::block_on(async {
+    /// let tent = [0.0f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.5];
+    /// let topology = Topology::welded(&tent, &[0, 1, 2, 2, 1, 3])?;
+    /// let denoiser = Denoiser::new_async(Backend::Gpu, None).await?;
+    /// let clean = denoiser.denoise_frame_async(&topology, &tent, &Options::default(), |_| Continue(())).await?;
+    /// assert_eq!(clean.report.backend, Backend::Gpu);
+    /// # Ok::<(), planish::Error>(())
+    /// # }).unwrap();
+    /// ```
+    ///
+    /// # Errors
+    /// As [`new`](Self::new).
+    pub async fn new_async(backend: Backend, adapter: Option<&str>) -> Result<Self, Error> {
+        let mut denoiser = Self::open(backend, adapter, None).await?;
+        if denoiser.candidate.take().is_some()
+            && let Ok(found) = find_hardware().await
+        {
+            denoiser.device = Device::open(&found, None).await.into();
+        }
+        Ok(denoiser)
+    }
+
     pub(crate) fn with_cache(backend: Backend, adapter: Option<&str>, cache: Option<PathBuf>) -> Result<Self, Error> {
+        block_on(Self::open(backend, adapter, cache))
+    }
+
+    async fn open(backend: Backend, adapter: Option<&str>, cache: Option<PathBuf>) -> Result<Self, Error> {
         let (candidate, device) = match (backend, adapter) {
             (Backend::Cpu, _) => (None, OnceLock::new()),
             (Backend::Auto, None) => (Some(OnceLock::new()), OnceLock::new()),
-            _ => (None, Ok(Device::open(&find(adapter)?, cache.as_deref())?).into()),
+            _ => (None, Ok(Device::open(&find(adapter).await?, cache.as_deref()).await?).into()),
         };
         Ok(Self { candidate, device, fall_back: backend == Backend::Auto, cache })
     }
@@ -113,7 +146,7 @@ impl Denoiser {
     pub fn adapter(&self) -> Option<&AdapterInfo> {
         match (self.device.get(), &self.candidate) {
             (Some(device), _) => device.as_ref().ok().map(|device| &device.info),
-            (None, candidate) => candidate.as_ref()?.get_or_init(find_hardware).as_ref().map(|(info, _)| info),
+            (None, candidate) => candidate.as_ref()?.get_or_init(hardware).as_ref().map(|(info, _)| info),
         }
     }
 
@@ -122,8 +155,8 @@ impl Denoiser {
         let Some(candidate) = &self.candidate else { return self.device.get().map(Result::as_ref) };
         let wins = |adapter| gpu_is_faster(program.traffic(faces), rayon::current_num_threads(), adapter);
         let found =
-            wins(None).then(|| candidate.get_or_init(find_hardware))?.as_ref().filter(|(info, _)| wins(Some(info)))?;
-        Some(self.device.get_or_init(|| Device::open(found, self.cache.as_deref())).as_ref())
+            wins(None).then(|| candidate.get_or_init(hardware))?.as_ref().filter(|(info, _)| wins(Some(info)))?;
+        Some(self.device.get_or_init(|| block_on(Device::open(found, self.cache.as_deref()))).as_ref())
     }
 
     /// Opens the device and compiles for it, if so many faces will run there. A failure shows again in the run.
@@ -131,7 +164,7 @@ impl Denoiser {
         if (self.candidate.is_some() || self.device.get().is_some()) && options.validate().is_ok() {
             let program = Program::new(options, 1.0, false);
             if let Some(Ok(device)) = self.device_for(&program, faces) {
-                let _ = device.compile(&program);
+                let _ = block_on(device.compile(&program));
             }
         }
     }
@@ -180,12 +213,27 @@ impl Denoiser {
         topology: &Topology,
         positions: &[T],
         options: &Options,
+        progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Denoised<T>, Error> {
+        block_on(self.denoise_frame_async(topology, positions, options, progress))
+    }
+
+    /// [`denoise_frame`](Self::denoise_frame) for a browser, where it yields while the GPU works. The host's work is
+    /// done as the future is polled, and elsewhere so is the waiting. [`new_async`](Self::new_async) has an example.
+    ///
+    /// # Errors
+    /// As [`denoise_frame`](Self::denoise_frame).
+    pub async fn denoise_frame_async<T: Coordinate>(
+        &self,
+        topology: &Topology,
+        positions: &[T],
+        options: &Options,
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Denoised<T>, Error> {
         let start = Instant::now();
         let frame = Frame::new(topology, positions, options)?;
         let mut warnings = Vec::new();
-        let (assembly, counts) = self.run(&frame, None, Plan::solve, &mut warnings, &mut progress)?;
+        let (assembly, counts) = self.run(&frame, None, Plan::solve, &mut warnings, &mut progress).await?;
         tiles::report_progress(&mut progress, 1.0)?;
         let mut denoised = assembly.finish(&frame, positions);
         let report = &mut denoised.report;
@@ -198,13 +246,13 @@ impl Denoiser {
     }
 
     /// Surveys or solves a frame on the back end that suits it. The counts are there if that was the GPU.
-    pub(crate) fn run<T>(
+    pub(crate) async fn run<T>(
         &self,
-        frame: &Frame,
+        frame: &Frame<'_>,
         measures: Option<Measures>,
-        pass: Pass<T>,
+        pass: impl Pass<T>,
         warnings: &mut Vec<String>,
-        on_progress: OnProgress,
+        on_progress: OnProgress<'_>,
     ) -> Result<(T, Option<GpuCounts>), Error> {
         tiles::report_progress(on_progress, 0.0)?;
         // A run that starts again does not go back.
@@ -214,35 +262,44 @@ impl Denoiser {
             on_progress(Progress { fraction })
         };
         match self.device_for(&frame.program, frame.surface_faces.unwrap_or(frame.topology.faces.all.len())) {
-            Some(Ok(device)) => match on_gpu(device, frame, measures, pass, warnings, on_progress) {
-                Ok((outcome, counts)) => return Ok((outcome, Some(counts))),
+            Some(Ok(device)) => match on_gpu(device, frame, measures, &pass, warnings, on_progress).await {
+                Ok(done) => return Ok(done),
                 Err(error) if error == Error::Cancelled || !self.fall_back => return Err(error),
                 Err(error) => warnings.push(format!("{error}; finished on the CPU")),
             },
             Some(Err(error)) => warnings.push(format!("{error}; ran on the CPU")),
             None => {}
         }
-        Ok((pass(&mut Plan::new(frame, Budget::CPU, measures), &mut OnCpu::default(), frame, on_progress)?, None))
+        Ok((pass(&mut Plan::new(frame, Budget::CPU, measures), &mut Engine::cpu(), frame, on_progress).await?, None))
     }
 }
 
 /// [`Plan::survey`] or [`Plan::solve`].
-pub(crate) type Pass<T> = fn(&mut Plan, &mut dyn Engine, &Frame, OnProgress) -> Result<T, Error>;
+pub(crate) trait Pass<T>:
+    AsyncFn(&mut Plan, &mut Engine<'_>, &Frame<'_>, OnProgress<'_>) -> Result<T, Error>
+{
+}
+
+impl<T, F: AsyncFn(&mut Plan, &mut Engine<'_>, &Frame<'_>, OnProgress<'_>) -> Result<T, Error>> Pass<T> for F {}
+
+fn hardware() -> Option<Found> {
+    block_on(find_hardware()).ok()
+}
 
 /// Halves the memory that it asks for until the device has it.
-fn on_gpu<T>(
+async fn on_gpu<T>(
     device: &Device,
-    frame: &Frame,
+    frame: &Frame<'_>,
     measures: Option<Measures>,
-    pass: Pass<T>,
+    pass: impl Pass<T>,
     warnings: &mut Vec<String>,
-    on_progress: OnProgress,
-) -> Result<(T, GpuCounts), Error> {
+    on_progress: OnProgress<'_>,
+) -> Result<(T, Option<GpuCounts>), Error> {
     let mut budget = device.budget;
     loop {
-        let (mut plan, mut engine) = (Plan::new(frame, budget, measures), OnGpu::new(device));
+        let (mut plan, mut engine) = (Plan::new(frame, budget, measures), Engine::gpu(device));
         let ran_out = budget.total_bytes < u64::MAX;
-        match pass(&mut plan, &mut engine, frame, on_progress).map_err(|error| device.explain(error)) {
+        match pass(&mut plan, &mut engine, frame, on_progress).await.map_err(|error| device.explain(error)) {
             Err(Error::OutOfDeviceMemory) => budget.total_bytes = plan.bytes(frame) / 2,
             Err(Error::TooLarge { .. }) if ran_out => return Err(Error::OutOfDeviceMemory),
             Err(error) => return Err(error),

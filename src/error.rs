@@ -56,10 +56,7 @@ pub enum Error {
         limit: u64,
     },
     /// A GPU was asked for and there is none.
-    #[error(
-        "no GPU adapter was found; install your GPU's Vulkan driver, or Mesa's software one \
-         (Debian and Ubuntu: apt install mesa-vulkan-drivers), or use the CPU back end"
-    )]
+    #[error("no GPU adapter was found; {}, or use the CPU back end", crate::platform::GETTING_AN_ADAPTER)]
     NoAdapter,
     /// No adapter has the index or the name that was asked for.
     #[error("no adapter matches \"{wanted}\"; the adapters are: {}", if available.is_empty() { "none".to_owned() } else { available.join("; ") })]

@@ -19,6 +19,7 @@
 //! | denoise one mesh | [`denoise`] |
 //! | choose the back end, follow progress, or denoise many meshes | [`Denoiser`] |
 //! | denoise frames that share their triangles | [`Topology`] |
+//! | denoise in a browser | [`Denoiser::new_async`] |
 //! | denoise in your own GPU buffers | [`gpu`] |
 //! | check a GPU against the CPU | [`verify`] |
 //! | measure a mesh's faults and noise | [`inspect`] |
@@ -31,6 +32,7 @@ mod error;
 mod groups;
 mod options;
 mod pages;
+mod platform;
 mod report;
 mod schedule;
 mod simd;

@@ -1,13 +1,13 @@
 //! Times each kernel, for the benchmark. Not part of the stable interface.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use crate::cpu::Machine;
 use crate::gpu::session::Session;
 use crate::gpu::transfer::CountedDevice;
+use crate::platform::{Instant, block_on};
 use crate::stages::Budget;
-use crate::tiles::{Frame, OnCpu, Plan};
+use crate::tiles::{Engine, Frame, Plan};
 use crate::{Coordinate, Denoiser, Error, Options, Topology};
 
 /// The kernels' cost on one tile.
@@ -50,7 +50,7 @@ pub fn profile<T: Coordinate>(
     let frame = Frame::new(&topology, positions, options)?;
     let device = denoiser.device_for(&frame.program, triangles.len() / 3).transpose().map_err(Error::clone)?;
     let mut plan = Plan::new(&frame, device.map_or(Budget::CPU, |device| device.budget), None);
-    plan.measure(&mut OnCpu::default(), &frame, &mut |_| ControlFlow::Continue(()))?;
+    block_on(plan.measure(&mut Engine::cpu(), &frame, &mut |_| ControlFlow::Continue(())))?;
     let (tile, mut steps) = (frame.tile(plan.tiling, 0), frame.program.solve_steps(None, false));
     let (schedule, sizes) = (&frame.program.schedule, tile.patch.sizes);
     let mut machine = Machine::new(schedule, true);
@@ -64,7 +64,8 @@ pub fn profile<T: Coordinate>(
     let mut keep_best = |seconds: Vec<f64>| best.iter_mut().zip(seconds).for_each(|(best, new)| *best = best.min(new));
     let mut clock = "one thread's wall time";
     if let Some(device) = device {
-        let mut session = Session::new(device, &CountedDevice::new(&device.pipelines), &frame.program, sizes)?;
+        let mut session =
+            block_on(Session::new(device, &CountedDevice::new(&device.pipelines), &frame.program, sizes))?;
         session.load(sizes, tile.uploads(&frame.program));
         for _ in 0..2 {
             let (seconds, stamped) = session.time(&steps)?;

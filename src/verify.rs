@@ -11,9 +11,10 @@ use crate::cpu::Machine;
 use crate::gpu::device::{Device, find};
 use crate::gpu::session::Session;
 use crate::gpu::transfer::CountedDevice;
+use crate::platform::block_on;
 use crate::schedule::BufferId;
 use crate::stages::Program;
-use crate::tiles::{Frame, OnCpu, OnGpu, Plan, Tile};
+use crate::tiles::{Engine, Frame, Plan, Tile};
 use crate::{Difference, Error, Options, Topology, Verification};
 
 /// Rounding alone gives about 1e-6. A face on the other side of a threshold gives more, but there are few.
@@ -43,12 +44,13 @@ pub fn verify<T: Coordinate>(
     let topology = Topology::disposable(positions, triangles)?;
     let mut frame = Frame::new(&topology, positions, options)?;
     frame.program = Arc::new(Program::new(options, frame.unit, true));
-    let device = Device::open(&find(adapter)?, None)?;
+    let device = block_on(Device::open(&block_on(find(adapter))?, None))?;
     // Both get the tiles of a real run on this device, so that only their arithmetic differs.
     let on_progress = &mut |_| ControlFlow::Continue(());
     let mut plan = Plan::new(&frame, device.budget, None);
-    let on_gpu = plan.solve(&mut OnGpu::new(&device), &frame, on_progress)?.finish(&frame, positions).positions;
-    let on_cpu = Plan::new(&frame, device.budget, None).solve(&mut OnCpu::default(), &frame, on_progress)?;
+    let on_gpu =
+        block_on(plan.solve(&mut Engine::gpu(&device), &frame, on_progress))?.finish(&frame, positions).positions;
+    let on_cpu = block_on(Plan::new(&frame, device.budget, None).solve(&mut Engine::cpu(), &frame, on_progress))?;
     let on_cpu = on_cpu.finish(&frame, positions).positions;
     let stages = compare_stages(&device, &frame, &frame.tile(plan.tiling, 0))?;
     let mut angles: Vec<f64> = (triangles.as_chunks().0.par_iter())
@@ -70,7 +72,8 @@ pub fn verify<T: Coordinate>(
 /// Runs a tile on the CPU. At a kernel's 1st, 2nd, 4th, 8th... step, the GPU is given the same inputs and runs it too.
 fn compare_stages(device: &Device, frame: &Frame, tile: &Tile) -> Result<Vec<Difference>, Error> {
     let schedule = &frame.program.schedule;
-    let mut session = Session::new(device, &CountedDevice::new(&device.pipelines), &frame.program, tile.patch.sizes)?;
+    let mut session =
+        block_on(Session::new(device, &CountedDevice::new(&device.pipelines), &frame.program, tile.patch.sizes))?;
     session.load(tile.patch.sizes, tile.uploads(&frame.program));
     let mut machine = Machine::new(schedule, true);
     tile.load(&frame.program, &mut machine);

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::set_up::cache_folder;
 use crate::gpu::device::find;
+use crate::platform::block_on;
 use crate::{AdapterInfo, Backend, Denoiser, Error, Options};
 
 const FACES: usize = 4_000_000;
@@ -46,7 +47,7 @@ pub struct Timing {
 /// # Errors
 /// If the adapter that is named is not there, or the device fails.
 pub fn bench(faces: Option<usize>, adapter: Option<&str>) -> Result<Benchmark, Error> {
-    let found = match find(adapter) {
+    let found = match block_on(find(adapter)) {
         Err(Error::NoAdapter) if adapter.is_none() => None,
         found => Some(found?.0),
     };

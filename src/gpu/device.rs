@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use super::Pipelines;
 use super::cache::CacheFile;
 use super::pipelines::Compiled;
+use crate::platform::{block_on, settle};
 use crate::stages::{Budget, Program};
 use crate::{AdapterInfo, Error, lock};
 
@@ -18,7 +19,8 @@ use crate::{AdapterInfo, Error, lock};
 /// }
 /// ```
 pub fn adapters() -> Vec<AdapterInfo> {
-    enumerate(wgpu::Backends::all()).into_iter().map(|(info, _)| info).collect()
+    let found = block_on(async { Ok(enumerate(wgpu::Backends::all()).await) });
+    found.into_iter().flatten().map(|(info, _)| info).collect()
 }
 
 /// The percentage of the driver's memory budget beyond which an allocation fails. Left to itself a driver may swap
@@ -35,9 +37,9 @@ pub(crate) fn instance_descriptor(backends: wgpu::Backends) -> wgpu::InstanceDes
 
 pub(crate) type Found = (AdapterInfo, wgpu::Adapter);
 
-fn enumerate(backends: wgpu::Backends) -> Vec<Found> {
+async fn enumerate(backends: wgpu::Backends) -> Vec<Found> {
     let instance = wgpu::Instance::new(instance_descriptor(backends));
-    let mut found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    let mut found = instance.enumerate_adapters(wgpu::Backends::all()).await;
     found.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
     let rank = |info: &wgpu::AdapterInfo| match info.device_type {
         wgpu::DeviceType::DiscreteGpu => (0, "discrete"),
@@ -52,7 +54,9 @@ fn enumerate(backends: wgpu::Backends) -> Vec<Found> {
         let info = adapter.get_info();
         let driver = format!("{} {}", info.driver, info.driver_info).trim().to_owned();
         let (kind, software) = (rank(&info).1, info.device_type == wgpu::DeviceType::Cpu);
-        (AdapterInfo { index, name: info.name, api: info.backend.to_str(), kind, driver, software }, adapter)
+        // Browsers withhold the name.
+        let name = if info.name.is_empty() { "WebGPU".to_owned() } else { info.name };
+        (AdapterInfo { index, name, api: info.backend.to_str(), kind, driver, software }, adapter)
     };
     found.into_iter().enumerate().map(describe).collect()
 }
@@ -82,11 +86,11 @@ pub(crate) struct Device {
 
 impl Device {
     /// `cache` is a folder for compiled pipelines.
-    pub fn open((info, adapter): &Found, cache: Option<&Path>) -> Result<Self, Error> {
-        Self::with_limits(info.clone(), adapter, adapter.limits(), cache)
+    pub async fn open((info, adapter): &Found, cache: Option<&Path>) -> Result<Self, Error> {
+        Self::with_limits(info.clone(), adapter, adapter.limits(), cache).await
     }
 
-    pub fn with_limits(
+    pub async fn with_limits(
         info: AdapterInfo,
         adapter: &wgpu::Adapter,
         required_limits: wgpu::Limits,
@@ -98,8 +102,8 @@ impl Device {
             required_limits,
             ..Default::default()
         };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
-            .map_err(|error| Error::Device(error.to_string()))?;
+        let (device, queue) =
+            adapter.request_device(&descriptor).await.map_err(|error| Error::Device(error.to_string()))?;
         let failure = Arc::new(Mutex::new(None));
         let [on_error, on_loss] = [failure.clone(), failure.clone()];
         device.on_uncaptured_error(Arc::new(move |error| _ = lock(&on_error).get_or_insert(translate(&error))));
@@ -123,20 +127,17 @@ impl Device {
     }
 
     /// The kernels of a program.
-    pub fn compile(&self, program: &Program) -> Result<HashMap<&'static str, Compiled>, Error> {
+    pub async fn compile(&self, program: &Program) -> Result<HashMap<&'static str, Compiled>, Error> {
         let before = self.pipelines.compiled_count();
-        let compiled = pollster::block_on(self.pipelines.compile(program))?;
+        let compiled = self.pipelines.compile(program).await?;
         self.cache.iter().filter(|_| compiled.len() > before).for_each(CacheFile::save);
         Ok(compiled)
     }
 
-    /// The cause of a failed run. A loss is reported only once the queue has emptied.
+    /// The cause of a failed run.
     pub fn explain(&self, symptom: Error) -> Error {
         if let Error::Device(_) = symptom {
-            let _ = self.pipelines.poll(wgpu::PollType::Wait {
-                submission_index: None,
-                timeout: Some(std::time::Duration::from_secs(10)),
-            });
+            settle(&self.pipelines.device);
             return self.check().err().unwrap_or(symptom);
         }
         symptom
@@ -151,13 +152,14 @@ impl Device {
 
 /// The best hardware GPU, if there is one. OpenGL is not searched: it is slow to start, and what only it can drive is
 /// seldom faster than the CPU.
-pub(crate) fn find_hardware() -> Option<Found> {
-    may_have_gpu().then(|| enumerate(wgpu::Backends::PRIMARY))?.into_iter().find(|(info, _)| !info.software)
+pub(crate) async fn find_hardware() -> Result<Found, Error> {
+    let found = if may_have_gpu() { enumerate(wgpu::Backends::PRIMARY).await } else { Vec::new() };
+    found.into_iter().find(|(info, _)| !info.software).ok_or(Error::NoAdapter)
 }
 
 /// The adapter with an index or a part of a name, or else the best.
-pub(crate) fn find(wanted: Option<&str>) -> Result<Found, Error> {
-    let mut found = enumerate(wgpu::Backends::all());
+pub(crate) async fn find(wanted: Option<&str>) -> Result<Found, Error> {
+    let mut found = enumerate(wgpu::Backends::all()).await;
     let index = match wanted {
         _ if found.is_empty() => return Err(Error::NoAdapter),
         None => found.iter().position(|(info, _)| !info.software).unwrap_or(0),

@@ -10,6 +10,7 @@ use wgpu::BufferUsages as Usage;
 use super::pipelines::{COMMON_BINDINGS, Compiled};
 use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
+use crate::platform::block_on;
 use crate::schedule::{Access, Argument, BufferId, Domain, Sizes};
 use crate::stages::{Budget, Guide, Measures, Program, Receipt, Solver};
 use crate::topology::Tiling;
@@ -164,7 +165,7 @@ impl Mesh {
     /// overwrite the positions. [`Error::TooLarge`] if its vertices span more than a binding may.
     /// [`Error::OutOfDeviceMemory`], or [`Error::Device`] if the device refuses a buffer.
     pub fn bind(&self, input: Attribute, output: Attribute, normals: Option<Attribute>) -> Result<Pass, Error> {
-        pollster::block_on(self.bind_async(input, output, normals))
+        block_on(self.bind_async(input, output, normals))
     }
 
     /// [`bind`](Self::bind), without blocking.
@@ -186,7 +187,7 @@ impl Mesh {
     /// # Errors
     /// [`Error::Device`] if some of it did not run to its end, or the device was lost.
     pub fn confirm(&self) -> Result<(), Error> {
-        pollster::block_on(self.confirm_async())
+        block_on(self.confirm_async())
     }
 
     /// [`confirm`](Self::confirm), without blocking.
@@ -213,7 +214,7 @@ impl Mesh {
     /// # Errors
     /// [`Error::Device`] if the device was lost.
     pub fn report(&self) -> Result<Report, Error> {
-        pollster::block_on(self.report_async())
+        block_on(self.report_async())
     }
 
     /// [`report`](Self::report), without blocking.
@@ -254,7 +255,7 @@ impl Mesh {
     /// # Errors
     /// [`Error::InvalidBuffer`] or [`Error::Device`].
     pub fn read(&self, attribute: Attribute) -> Result<Vec<f32>, Error> {
-        pollster::block_on(self.read_async(attribute))
+        block_on(self.read_async(attribute))
     }
 
     /// [`read`](Self::read), without blocking.

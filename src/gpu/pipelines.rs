@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use rayon::prelude::*;
 
 use super::Mesh;
+use crate::platform::block_on;
 use crate::schedule::{Access, Kernel};
 use crate::stages::Program;
 use crate::{Error, Options, Topology, lock};
@@ -45,7 +46,7 @@ impl Pipelines {
     /// [`Error::TooLarge`] if the mesh passes a limit of the device or `options.memory`, [`Error::OutOfDeviceMemory`],
     /// or an error in the options.
     pub fn prepare(&self, topology: &Topology, options: &Options) -> Result<Mesh, Error> {
-        pollster::block_on(self.prepare_async(topology, options))
+        block_on(self.prepare_async(topology, options))
     }
 
     /// [`prepare`](Self::prepare), without blocking on the device.
@@ -72,14 +73,6 @@ impl Pipelines {
 
     pub(super) fn compiled_count(&self) -> usize {
         lock(&self.compiled).len()
-    }
-
-    pub(super) fn poll(&self, how: wgpu::PollType) -> Result<(), Error> {
-        // wgpu panics if the device is lost while it waits.
-        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.device.poll(how))) {
-            Ok(status) => status.map(drop).map_err(|error| Error::Device(error.to_string())),
-            Err(_) => Err(Error::Device("the device was lost".to_owned())),
-        }
     }
 
     /// Runs `create` at once, and turns what the device says of it into an error instead of a call to its handler.

@@ -7,8 +7,9 @@ use wgpu::BufferUsages as Usage;
 
 use super::device::Device;
 use super::mesh::check_stage_limits;
-use super::transfer::{CountedDevice, Reading, Submission};
+use super::transfer::{CountedDevice, Reading};
 use super::{Attribute, Mesh, Pass};
+use crate::platform::{Instant, Submission, block_on, free};
 use crate::schedule::{BufferId, Sizes};
 use crate::stages::{Program, Upload};
 use crate::{Error, Findings};
@@ -27,6 +28,7 @@ pub(crate) struct Session<'a> {
     device: &'a Device,
     pass: Pass,
     counted: CountedDevice,
+    ports: Vec<wgpu::Buffer>,
     staging: wgpu::Buffer,
     /// Of all its buffers.
     bytes: u64,
@@ -43,11 +45,18 @@ pub(crate) struct Stash {
 impl Drop for Session<'_> {
     fn drop(&mut self) {
         self.counted.release(self.bytes);
+        self.pass.mesh.0.slots.iter().flatten().chain(&self.ports).chain([&self.staging]).for_each(free);
+    }
+}
+
+impl Drop for Stash {
+    fn drop(&mut self) {
+        self.copies.iter().for_each(|(_, copy)| free(copy));
     }
 }
 
 impl<'a> Session<'a> {
-    pub fn new(
+    pub async fn new(
         device: &'a Device,
         counted: &CountedDevice,
         program: &Arc<Program>,
@@ -60,18 +69,19 @@ impl<'a> Session<'a> {
         {
             return Err(Error::OutOfDeviceMemory);
         }
-        let (compiled, count, before) = (device.compile(program)?, capacity.sources as usize, counted.held());
-        let (pass, staging) = pollster::block_on(device.pipelines.guarded(|| {
+        let (compiled, count, before) = (device.compile(program).await?, capacity.sources as usize, counted.held());
+        let creating = device.pipelines.guarded(|| {
             let mesh = Mesh::allocate(counted.clone(), program.clone(), compiled, capacity, count, Findings::default());
             let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
             let buffers: Vec<_> =
                 program.ports.iter().map(|_| counted.buffer("planish", 12 * count as u64, usage)).collect();
             let packed = |buffer| Attribute::new(buffer, 0, 12);
             let pass = Pass::new(&mesh, packed(&buffers[0]), packed(&buffers[1]), buffers.get(2).map(packed));
-            (pass, counted.staging(program.readback_bytes(capacity)))
-        }))?;
+            (pass, buffers, counted.staging(program.readback_bytes(capacity)))
+        });
+        let (pass, ports, staging) = creating.await?;
         let (counted, bytes) = (counted.clone(), counted.held() - before);
-        Ok(Self { device, pass: pass?, counted, staging, bytes, sizes: capacity, submitted: 0 })
+        Ok(Self { device, pass: pass?, counted, ports, staging, bytes, sizes: capacity, submitted: 0 })
     }
 
     pub fn holds(&self, sizes: Sizes) -> bool {
@@ -80,12 +90,12 @@ impl<'a> Session<'a> {
     }
 
     /// Copies buffers aside, after all that has been submitted.
-    pub fn stash(&mut self, ids: &[BufferId]) -> Result<Stash, Error> {
+    pub async fn stash(&mut self, ids: &[BufferId]) -> Result<Stash, Error> {
         let create = |(&id, (_, range)): (&BufferId, (_, Range<u64>))| {
             (id, self.counted.buffer("planish tile", range.end, Usage::COPY_SRC | Usage::COPY_DST))
         };
         let copies = self.device.pipelines.guarded(|| ids.iter().zip(self.parts(ids)).map(create).collect());
-        let stash = Stash { sizes: self.sizes, copies: pollster::block_on(copies)? };
+        let stash = Stash { sizes: self.sizes, copies: copies.await? };
         let mut encoder = self.counted.encoder();
         for (id, copy) in &stash.copies {
             encoder.copy_buffer_to_buffer(self.pass.bound(*id).0, 0, copy, 0, copy.size());
@@ -158,7 +168,7 @@ impl<'a> Session<'a> {
         let mut encoder = self.counted.encoder();
         self.pass.record_steps(&mut encoder, &[step], self.sizes, None);
         self.counted.submit(encoder);
-        let words = pollster::block_on(self.counted.read(&self.parts(ids)));
+        let words = block_on(self.counted.read(&self.parts(ids)));
         self.device.check().and(words)
     }
 
@@ -178,12 +188,12 @@ impl<'a> Session<'a> {
             });
             self.pass.record_steps(&mut encoder, [step], self.sizes, writes);
             queries.iter().for_each(|queries| encoder.resolve_query_set(queries, 0..2, &stamps, 0));
-            let start = std::time::Instant::now();
-            self.counted.wait(self.counted.submit(encoder))?;
+            let start = Instant::now();
+            block_on(self.counted.wait(self.counted.submit(encoder)))?;
             if !stamped {
                 return Ok(start.elapsed().as_secs_f64());
             }
-            let words = pollster::block_on(self.counted.read(&[(&stamps, 0..16)]))?;
+            let words = block_on(self.counted.read(&[(&stamps, 0..16)]))?;
             let [begin, end]: [u64; 2] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[0]));
             Ok(end.saturating_sub(begin) as f64 * f64::from(queue.get_timestamp_period()) * 1e-9)
         };

@@ -6,10 +6,8 @@ use std::sync::{Arc, Mutex};
 use futures_channel::mpsc::{self, UnboundedReceiver, UnboundedSender};
 
 use super::Pipelines;
+use crate::platform::Submission;
 use crate::{Error, GpuCounts, lock};
-
-/// `None` if the queue refused it.
-pub(crate) type Submission = Option<wgpu::SubmissionIndex>;
 
 /// A device, and a tally of what was asked of it.
 #[derive(Clone, Debug)]
@@ -67,12 +65,11 @@ impl CountedDevice {
 
     pub fn submit(&self, encoder: wgpu::CommandEncoder) -> Submission {
         lock(&self.tally).0.submissions += 1;
-        self.pipelines.queue.submit([encoder.finish()])
+        Submission::new(&self.pipelines.queue, encoder.finish())
     }
 
-    pub fn wait(&self, submission: Submission) -> Result<(), Error> {
-        submission.as_ref().ok_or_else(|| Error::Device("the device was lost, or refused a submission".to_owned()))?;
-        self.pipelines.poll(wgpu::PollType::Wait { submission_index: submission, timeout: None })
+    pub async fn wait(&self, submission: Submission) -> Result<(), Error> {
+        submission.finish(&self.pipelines.device).await
     }
 
     /// Copies byte ranges of buffers into `staging`, one after another, and asks for it to be mapped.
@@ -121,10 +118,7 @@ impl Reading {
     /// The words of each part.
     pub async fn finish(self) -> Result<Vec<Vec<u32>>, Error> {
         let Self { counted, staging, ends, submission, failures, mut outcomes } = self;
-        // Outside a browser nothing is mapped until the device is polled, and the application may never do that.
-        if cfg!(not(target_arch = "wasm32")) {
-            std::thread::spawn(move || counted.wait(submission).map_err(|error| failures.unbounded_send(Err(error))));
-        }
+        submission.watch(counted.pipelines.device, move |error| _ = failures.unbounded_send(Err(error)));
         outcomes.recv().await.unwrap_or_else(|_| Err(Error::Device("a readback was abandoned".into())))?;
         let bytes = staging.get_mapped_range(..).map_err(|error| Error::Device(error.to_string()))?;
         let parts =

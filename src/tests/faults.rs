@@ -3,6 +3,7 @@
 use super::shapes::Shape;
 use crate::gpu::device::{Device, find, instance_descriptor};
 use crate::gpu::session::InjectedFault;
+use crate::platform::block_on;
 use crate::schedule::Sizes;
 use crate::stages::{Budget, Program};
 use crate::{Backend, Denoised, Denoiser, Error, Options};
@@ -12,9 +13,9 @@ fn shape() -> Shape {
 }
 
 fn denoiser(fall_back: bool, fault: Option<InjectedFault>, limits: wgpu::Limits) -> Denoiser {
-    let (info, adapter) = find(None).unwrap();
+    let (info, adapter) = block_on(find(None)).unwrap();
     let mut denoiser = Denoiser::new(Backend::Cpu, None).unwrap();
-    let mut device = Device::with_limits(info, &adapter, limits, None).unwrap();
+    let mut device = block_on(Device::with_limits(info, &adapter, limits, None)).unwrap();
     device.fault = fault;
     denoiser.device = Ok(device).into();
     denoiser.fall_back = fall_back;
@@ -113,7 +114,7 @@ fn a_card_with_8_gb_takes_ten_million_faces_in_four_tiles_and_keeps_them() {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_driver_tells_its_memory() {
-    assert!(crate::gpu::memory::reported_bytes(&find(None).unwrap().1).unwrap() >= 64 << 20);
+    assert!(crate::gpu::memory::reported_bytes(&block_on(find(None)).unwrap().1).unwrap() >= 64 << 20);
 }
 
 #[test]
@@ -122,7 +123,7 @@ fn auto_looks_for_no_adapter_for_a_small_mesh() {
     assert_eq!(run(&auto, None).unwrap().report.backend, Backend::Cpu);
     assert!(auto.candidate.as_ref().unwrap().get().is_none() && auto.device.get().is_none());
 
-    let (mut info, adapter) = find(None).unwrap();
+    let (mut info, adapter) = block_on(find(None)).unwrap();
     info.kind = "discrete";
     auto.candidate.as_ref().unwrap().set(Some((info, adapter))).unwrap();
     let program = Program::new(&Options::default(), 1.0, false);
@@ -138,7 +139,7 @@ fn pipelines_are_cached_in_a_file_and_a_damaged_one_is_replaced() {
     };
     warm_up();
     let files: Vec<_> = std::fs::read_dir(folder.path()).unwrap().map(|file| file.unwrap().path()).collect();
-    let vulkan = find(None).unwrap().0.api == "vulkan";
+    let vulkan = block_on(find(None)).unwrap().0.api == "vulkan";
     assert_eq!(files.len(), usize::from(vulkan));
     for file in files {
         std::fs::write(&file, "junk").unwrap();

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::Path;
 
 /// From the bottom up. A module may name only those before it, and what the crate exports by name.
-const LAYERS: [&str; 10] =
-    ["schedule", "simd", "topology", "stages", "cpu", "gpu", "tiles", "denoiser", "verify", "profile"];
+const LAYERS: [&str; 11] =
+    ["platform", "schedule", "simd", "topology", "stages", "cpu", "gpu", "tiles", "denoiser", "verify", "profile"];
 const STAGES: [&str; 6] = ["geometry", "io", "survey", "semi_sparse", "auto", "program"];
 
 fn source(path: &Path) -> String {

@@ -1,12 +1,11 @@
 //! Puts the tiles' results together.
 
-use std::time::Instant;
-
 use rayon::prelude::*;
 
 use super::advice::{Moves, advice, moves};
 use super::{Frame, Plan, Share, Solved};
 use crate::coordinate::{Coordinate, is_finite, triangle_normal, widen};
+use crate::platform::Instant;
 use crate::stages::{Coefficients, Measures};
 use crate::topology::NONE;
 use crate::{Backend, Denoised, Findings, Report, Seconds, pages};

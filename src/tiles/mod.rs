@@ -15,23 +15,53 @@ use std::ops::ControlFlow;
 
 pub(crate) use assembly::Assembly;
 pub(crate) use frame::Frame;
-pub(crate) use on_cpu::OnCpu;
-pub(crate) use on_gpu::OnGpu;
+use on_cpu::OnCpu;
+use on_gpu::OnGpu;
 pub(crate) use plan::Plan;
 use stopwatch::Stopwatch;
 pub(crate) use survey::Survey;
 pub(crate) use tile::{Share, Solved, Tile};
 
-use crate::{Error, Progress};
+use crate::gpu::device::Device;
+use crate::{Error, GpuCounts, Progress};
 
 /// The caller's progress callback.
 pub(crate) type OnProgress<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// A back end at work on one frame. Each method fails with [`Error::TooLarge`] if a tile passes the plan's budget.
-pub(crate) trait Engine {
+pub(crate) enum Engine<'a> {
+    Cpu(OnCpu),
+    Gpu(Box<OnGpu<'a>>),
+}
+
+impl<'a> Engine<'a> {
+    pub fn cpu() -> Self {
+        Self::Cpu(OnCpu::default())
+    }
+
+    pub fn gpu(device: &'a Device) -> Self {
+        Self::Gpu(Box::new(OnGpu::new(device)))
+    }
+
+    /// What it has asked of its device, if it has one.
+    pub fn counts(&self) -> Option<GpuCounts> {
+        if let Self::Gpu(gpu) = self { Some(gpu.counts()) } else { None }
+    }
+
     /// Surveys each tile. What it keeps of them serves a solve with the same tiling.
-    fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error>;
-    fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error>;
+    async fn survey(&mut self, frame: &Frame<'_>, plan: &Plan, on_progress: OnProgress<'_>) -> Result<Survey, Error> {
+        match self {
+            Self::Cpu(cpu) => cpu.survey(frame, plan, on_progress),
+            Self::Gpu(gpu) => gpu.survey(frame, plan, on_progress).await,
+        }
+    }
+
+    async fn solve(&mut self, frame: &Frame<'_>, plan: &Plan, on_progress: OnProgress<'_>) -> Result<Assembly, Error> {
+        match self {
+            Self::Cpu(cpu) => cpu.solve(frame, plan, on_progress),
+            Self::Gpu(gpu) => gpu.solve(frame, plan, on_progress).await,
+        }
+    }
 }
 
 pub(crate) fn report_progress(on_progress: OnProgress, fraction: f64) -> Result<(), Error> {

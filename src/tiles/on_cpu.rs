@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
-use super::{Assembly, Engine, Frame, OnProgress, Plan, Solved, Stopwatch, Survey, Tile, workers};
+use super::{Assembly, Frame, OnProgress, Plan, Solved, Stopwatch, Survey, Tile, workers};
 use crate::schedule::Stage;
 use crate::topology::Tiling;
 use crate::{Error, lock};
@@ -22,8 +22,8 @@ struct Kept {
     tile: Option<Tile>,
 }
 
-impl Engine for OnCpu {
-    fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
+impl OnCpu {
+    pub fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
         let (program, by_tile) = (&*frame.program, Mutex::new(BTreeMap::new()));
         let steps = program.survey_steps().0;
         let fit =
@@ -55,7 +55,7 @@ impl Engine for OnCpu {
         Ok(survey)
     }
 
-    fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
+    pub fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
         lock(&self.kept).retain(|&(tiling, _), _| tiling == plan.tiling);
         let (program, assembly) = (&*frame.program, Mutex::new(Assembly::new(frame, plan)));
         // All tiles have been kept, or none.

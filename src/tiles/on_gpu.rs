@@ -4,11 +4,12 @@ use std::collections::{HashMap, VecDeque};
 
 use rayon::prelude::*;
 
-use super::{Assembly, Engine, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey, Tile, report_progress};
+use super::{Assembly, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey, Tile, report_progress};
 use crate::gpu::device::Device;
 use crate::gpu::mesh::dropped;
 use crate::gpu::session::{Session, Stash};
-use crate::gpu::transfer::{CountedDevice, Reading, Submission};
+use crate::gpu::transfer::{CountedDevice, Reading};
+use crate::platform::{Submission, alongside};
 use crate::schedule::{BufferId, Sizes, Stage};
 use crate::stages::Receipt;
 use crate::topology::Tiling;
@@ -46,20 +47,25 @@ struct Pending {
     submitted: u32,
 }
 
-impl Engine for OnGpu<'_> {
-    fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
+impl OnGpu<'_> {
+    pub async fn survey(
+        &mut self,
+        frame: &Frame<'_>,
+        plan: &Plan,
+        on_progress: OnProgress<'_>,
+    ) -> Result<Survey, Error> {
         let (program, mut total) = (&*frame.program, Survey::default());
         let (steps, surveyed) = (program.survey_steps().0, program.surveyed());
         // A limit on memory is for the working buffers.
         let mut room = if plan.budget.total_bytes < u64::MAX { 0 } else { plan.budget.kept_bytes };
         self.kept.clear();
-        let start = |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress| {
+        let start = async |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress<'_>| {
             let tile = tile.expect("none was kept");
             run.session()?.load(tile.patch.sizes, tile.uploads(program));
-            run.submit(frame, plan, number, &steps, on_progress)?;
+            run.submit(frame, plan, number, &steps, on_progress).await?;
             let bytes = program.bytes_of(&surveyed, tile.patch.sizes);
             if let Some(left) = room.checked_sub(bytes) {
-                let stash = run.session()?.stash(&surveyed)?;
+                let stash = run.session()?.stash(&surveyed).await?;
                 run.kept.insert((plan.tiling, number), (stash, tile.share(program)));
                 room = left;
             }
@@ -68,14 +74,20 @@ impl Engine for OnGpu<'_> {
         self.for_each_tile(frame, plan, &program.sums(), on_progress, start, |mut survey, read| {
             survey.take_sums(program, |id| &read[&id]);
             total.add(&survey);
-        })?;
+        })
+        .await?;
         Ok(Survey { work: self.stopwatch.seconds, ..total })
     }
 
-    fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
+    pub async fn solve(
+        &mut self,
+        frame: &Frame<'_>,
+        plan: &Plan,
+        on_progress: OnProgress<'_>,
+    ) -> Result<Assembly, Error> {
         let (program, mut assembly) = (&*frame.program, Assembly::new(frame, plan));
         self.kept.retain(|&(tiling, _), _| tiling == plan.tiling);
-        let start = |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress| {
+        let start = async |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress<'_>| {
             let steps = program.solve_steps(plan.measures, tile.is_none());
             let share = if let Some(tile) = tile {
                 run.session()?.load(tile.patch.sizes, tile.uploads(program));
@@ -88,11 +100,12 @@ impl Engine for OnGpu<'_> {
             if let Some(measures) = plan.measures {
                 run.session()?.write(program.measures.id, bytemuck::cast_slice(&[measures]));
             }
-            run.submit(frame, plan, number, &steps, on_progress).map(|()| share)
+            run.submit(frame, plan, number, &steps, on_progress).await.map(|()| share)
         };
         self.for_each_tile(frame, plan, &program.results(), on_progress, start, |share, read| {
             assembly.add(&share, Solved::new(program, |id| &read[&id]));
-        })?;
+        })
+        .await?;
         assembly.work = self.stopwatch.seconds;
         Ok(assembly)
     }
@@ -122,13 +135,13 @@ impl<'a> OnGpu<'a> {
 
     /// Calls `start` with each tile that is not kept, or else with none, and then `finish` with the `wanted` buffers.
     /// A tile's upload overlaps the last submissions of the one before, and that one's readback its first.
-    fn for_each_tile<T>(
+    async fn for_each_tile<T>(
         &mut self,
-        frame: &Frame,
+        frame: &Frame<'_>,
         plan: &Plan,
         wanted: &[BufferId],
-        on_progress: OnProgress,
-        mut start: impl FnMut(&mut Self, usize, Option<Tile>, OnProgress) -> Result<T, Error>,
+        on_progress: OnProgress<'_>,
+        mut start: impl AsyncFnMut(&mut Self, usize, Option<Tile>, OnProgress<'_>) -> Result<T, Error>,
         mut finish: impl FnMut(T, HashMap<BufferId, Vec<u32>>),
     ) -> Result<(), Error> {
         self.stopwatch = Stopwatch::start();
@@ -139,9 +152,9 @@ impl<'a> OnGpu<'a> {
             let numbers = (first..tiles.min(first + batch)).into_par_iter();
             numbers.map(|number| (!kept[number]).then(|| frame.tile(plan.tiling, number))).collect()
         };
-        let mut collect = |pending: Option<(T, Pending)>| -> Result<(), Error> {
+        let mut collect = async |pending: Option<(T, Pending)>| -> Result<(), Error> {
             let Some((started, Pending { ids, reading, submitted })) = pending else { return Ok(()) };
-            let words = pollster::block_on(reading.finish())?;
+            let words = reading.finish().await?;
             dropped(bytemuck::cast::<_, Receipt>(words[ids.len() - 1][0]).missing(submitted))?;
             finish(started, ids.into_iter().zip(words).collect());
             Ok(())
@@ -153,50 +166,50 @@ impl<'a> OnGpu<'a> {
             let now = std::mem::take(&mut next);
             self.stopwatch.lap(None);
             let needed = now.iter().flatten().fold(Sizes::default(), |needed, tile| needed.max(tile.patch.sizes));
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| next = cut(first + batch));
+            let feeding = async {
                 if self.session.as_ref().is_none_or(|session| !session.holds(needed)) {
-                    collect(pending.take())?;
-                    self.make_room(frame, plan, needed)?;
+                    collect(pending.take()).await?;
+                    self.make_room(frame, plan, needed).await?;
                 }
                 for (number, tile) in (first..).zip(now) {
-                    let started = start(self, number, tile, on_progress)?;
-                    collect(pending.take())?;
+                    let started = start(self, number, tile, on_progress).await?;
+                    collect(pending.take()).await?;
                     let (ids, session) = ([wanted, &[frame.program.receipt.id]].concat(), self.session()?);
                     pending = Some((
                         started,
                         Pending { reading: session.start_reading(&ids), submitted: session.submitted, ids },
                     ));
                 }
-                Ok::<(), Error>(())
-            })?;
+                Ok(())
+            };
+            alongside(|| next = cut(first + batch), feeding).await?;
         }
-        self.drain(0, on_progress)?;
-        collect(pending)?;
+        self.drain(0, on_progress).await?;
+        collect(pending).await?;
         self.device.check()
     }
 
     /// Opens a session for tiles of the `needed` sizes, and for the kept ones. The one before must be idle.
-    fn make_room(&mut self, frame: &Frame, plan: &Plan, needed: Sizes) -> Result<(), Error> {
+    async fn make_room(&mut self, frame: &Frame<'_>, plan: &Plan, needed: Sizes) -> Result<(), Error> {
         self.session = None;
         let needed = self.kept.values().fold(needed, |needed, (stash, _)| needed.max(stash.sizes));
         plan.budget.check(&frame.program, needed)?;
         // Later tiles may be somewhat larger.
         let ample = Some(needed.max(plan.capacity).grown()).filter(|_| plan.tiling.tiles > 1);
         let capacity = ample.filter(|&ample| plan.budget.check(&frame.program, ample).is_ok()).unwrap_or(needed);
-        self.session = Some(Session::new(self.device, &self.counted, &frame.program, capacity)?);
+        self.session = Some(Session::new(self.device, &self.counted, &frame.program, capacity).await?);
         self.stopwatch.lap(Some(Stage::Load));
         Ok(())
     }
 
     /// Submits the steps of a tile in slices.
-    fn submit(
+    async fn submit(
         &mut self,
-        frame: &Frame,
+        frame: &Frame<'_>,
         plan: &Plan,
         number: usize,
         steps: &[usize],
-        on_progress: OnProgress,
+        on_progress: OnProgress<'_>,
     ) -> Result<(), Error> {
         let (schedule, slices) = (&frame.program.schedule, self.session()?.slice(steps));
         for (before, slice) in slices.iter().enumerate() {
@@ -206,18 +219,18 @@ impl<'a> OnGpu<'a> {
             let (traffic, submission) = (slice.iter().map(traffic).collect(), session.submit(slice));
             let done = number as f64 + (before + 1) as f64 / slices.len() as f64;
             self.in_flight.push_back(InFlight { submission, done: done / plan.tiling.tiles as f64, traffic });
-            self.drain(IN_FLIGHT - 1, on_progress)?;
+            self.drain(IN_FLIGHT - 1, on_progress).await?;
         }
         Ok(())
     }
 
     /// Waits until only `left` submissions are queued.
-    fn drain(&mut self, left: usize, on_progress: OnProgress) -> Result<(), Error> {
+    async fn drain(&mut self, left: usize, on_progress: OnProgress<'_>) -> Result<(), Error> {
         self.device.check()?;
         while self.in_flight.len() > left
             && let Some(InFlight { submission, done, traffic }) = self.in_flight.pop_front()
         {
-            self.counted.wait(submission)?;
+            self.counted.wait(submission).await?;
             self.stopwatch.lap_shared(traffic.into_iter());
             report_progress(on_progress, done)?;
         }

@@ -1,8 +1,7 @@
 //! Chooses the tiles, and takes them through the survey and the solve.
 
-use std::time::Instant;
-
 use super::{Assembly, Engine, Frame, OnProgress, Survey};
+use crate::platform::Instant;
 use crate::schedule::Sizes;
 use crate::stages::{Budget, Measures};
 use crate::topology::Tiling;
@@ -56,9 +55,14 @@ impl Plan {
     }
 
     /// Halves the tiles until they fit the budget and `pass` finds none too large.
-    fn fitting<T>(&mut self, frame: &Frame, mut pass: impl FnMut(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+    async fn fitting<T>(
+        &mut self,
+        frame: &Frame<'_>,
+        mut pass: impl AsyncFnMut(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         loop {
-            match self.budget.check(&frame.program, self.capacity).and_then(|()| pass(self)) {
+            let fits = self.budget.check(&frame.program, self.capacity);
+            match if let Err(error) = fits { Err(error) } else { pass(self).await } {
                 Err(Error::TooLarge { .. }) if frame.topology.own_faces() / self.tiling.tiles >= 2 * FEWEST_FACES => {
                     *self = self.in_tiles(frame, 2 * self.tiling.tiles);
                 }
@@ -68,23 +72,33 @@ impl Plan {
     }
 
     /// Measures a mesh without solving it.
-    pub fn survey(&mut self, engine: &mut dyn Engine, frame: &Frame, on_progress: OnProgress) -> Result<Survey, Error> {
-        self.fitting(frame, |plan| engine.survey(frame, plan, on_progress))
+    pub async fn survey(
+        &mut self,
+        engine: &mut Engine<'_>,
+        frame: &Frame<'_>,
+        on_progress: OnProgress<'_>,
+    ) -> Result<Survey, Error> {
+        self.fitting(frame, async |plan| engine.survey(frame, plan, on_progress).await).await
     }
 
     /// Gets ready to solve: unless the mesh fits in one piece, that takes a survey.
-    pub fn measure(&mut self, engine: &mut dyn Engine, frame: &Frame, on_progress: OnProgress) -> Result<(), Error> {
+    pub async fn measure(
+        &mut self,
+        engine: &mut Engine<'_>,
+        frame: &Frame<'_>,
+        on_progress: OnProgress<'_>,
+    ) -> Result<(), Error> {
         let start = Instant::now();
         let on_progress: OnProgress = &mut |done| on_progress(Progress { fraction: SURVEYING * done.fraction });
-        let survey = self.fitting(frame, |plan| {
+        let surveying = self.fitting(frame, async |plan| {
             if plan.tiling.tiles > 1 {
-                return engine.survey(frame, plan, on_progress).map(Some);
+                return engine.survey(frame, plan, on_progress).await.map(Some);
             }
             // All the time goes to adjacency.
             (plan.capacity, plan.seconds.topology) = (frame.topology.patch(plan.tiling, 0).sizes, 1.0);
             plan.budget.check(&frame.program, plan.capacity).map(|()| None)
-        })?;
-        if let Some(survey) = survey {
+        });
+        if let Some(survey) = surveying.await? {
             (self.capacity, self.measures) = (survey.capacity, Some(survey.measures(&frame.program)));
             // Wide noise needs a wider halo than the survey had.
             if frame.program.narrow_halo(self.measures) > self.tiling.halo {
@@ -97,20 +111,20 @@ impl Plan {
     }
 
     /// Measures the mesh unless that has been done, and solves it.
-    pub fn solve(
+    pub async fn solve(
         &mut self,
-        engine: &mut dyn Engine,
-        frame: &Frame,
-        on_progress: OnProgress,
+        engine: &mut Engine<'_>,
+        frame: &Frame<'_>,
+        on_progress: OnProgress<'_>,
     ) -> Result<Assembly, Error> {
         let mut before = 0.0;
         if self.measures.is_none() {
-            self.measure(engine, frame, on_progress)?;
+            self.measure(engine, frame, on_progress).await?;
             before = if self.measures.is_some() { SURVEYING } else { 0.0 };
         }
         let on_progress: OnProgress =
             &mut |done| on_progress(Progress { fraction: before + (1.0 - before) * done.fraction });
-        self.fitting(frame, |plan| engine.solve(frame, plan, on_progress))
+        self.fitting(frame, async |plan| engine.solve(frame, plan, on_progress).await).await
     }
 
     pub fn bytes(&self, frame: &Frame) -> u64 {

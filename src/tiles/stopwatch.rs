@@ -1,8 +1,7 @@
 //! Times the stages.
 
-use std::time::Instant;
-
 use crate::Seconds;
+use crate::platform::Instant;
 use crate::schedule::Stage;
 
 /// Charges the time since its last lap to stages. `None` is the building of topology.

@@ -14,6 +14,7 @@ use crate::command::Failure;
 use crate::denoiser::Pass;
 use crate::files::parts::{Expectation, Motion, Point, coarseness, fit_precisions};
 use crate::groups::Groups;
+use crate::platform::block_on;
 use crate::stages::{Measures, Program};
 use crate::tiles::advice::{Moves, advice};
 use crate::tiles::{Frame, Plan, Survey};
@@ -71,7 +72,7 @@ fn run<T, U>(
     task: &mut Task,
     block: &Block,
     mask: Option<Vec<f32>>,
-    (measures, pass): (Option<Measures>, Pass<T>),
+    (measures, pass): (Option<Measures>, impl Pass<T>),
     finish: impl FnOnce(T, &Frame) -> U,
 ) -> Outcome<(U, Solution)> {
     let State { allotment, surface, .. } = task.state;
@@ -82,8 +83,8 @@ fn run<T, U>(
     let frame = Frame::new(&block.topology, block.points.as_flattened(), &options)
         .map_err(failed)?
         .in_surface(faces, surface.unit());
-    let (outcome, gpu) =
-        task.denoiser.run(&frame, measures, pass, &mut solution.warnings, task.on_progress).map_err(failed)?;
+    let (outcome, gpu) = block_on(task.denoiser.run(&frame, measures, pass, &mut solution.warnings, task.on_progress))
+        .map_err(failed)?;
     let adapter = gpu
         .and_then(|_| task.denoiser.adapter())
         .map(|info| (info.index, [&info.name, info.api, info.kind, &info.driver].map(str::to_owned)));
