@@ -29,6 +29,7 @@ pub(crate) mod formats;
 mod links;
 mod mask;
 mod materials;
+mod memory;
 mod output;
 #[cfg(feature = "cli")]
 pub(crate) mod parts;
@@ -91,10 +92,13 @@ impl MeshFile {
     /// # Errors
     ///
     /// As [`read`](Self::read).
-    pub fn read_from(mut stream: impl Read, name: impl AsRef<Path>) -> Result<Self, FileError> {
-        let name = name.as_ref();
+    pub fn read_from(stream: impl Read, name: impl AsRef<Path>) -> Result<Self, FileError> {
+        Self::read_stream(stream, name.as_ref(), Home::default())
+    }
+
+    fn read_stream(mut stream: impl Read, name: &Path, home: Home) -> Result<Self, FileError> {
         let bytes = source::load_stream(name, &mut stream, &|start, len| recognize::judge(name, start, len))?;
-        Self::parse(name, Home::default(), bytes)
+        Self::parse(name, home, bytes)
     }
 
     fn parse(path: &Path, home: Home, mut bytes: Vec<u8>) -> Result<Self, FileError> {

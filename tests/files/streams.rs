@@ -47,12 +47,28 @@ fn gzip_is_read_and_written_around_every_format() {
         let (packed, mut unpacked) = (write(&mesh, mesh.positions(), &name).0, Vec::new());
         flate2::read::GzDecoder::new(&packed[..]).read_to_end(&mut unpacked).unwrap();
         assert!(unpacked == bytes && packed.len() < bytes.len());
+        let mut in_memory = Vec::new();
+        mesh.write_as(mesh.positions(), format!("out.{name}"), &mut in_memory).unwrap();
+        assert!(in_memory == packed);
 
         check(&name, &packed[..packed.len() - 1], "", "truncated");
         let mut damaged = packed;
         *damaged.iter_mut().nth_back(5).unwrap() ^= 1;
         check(&name, damaged, "", "gzip data is damaged");
     }
+}
+
+#[test]
+fn a_gltf_in_memory_finds_its_buffer_among_the_files_that_come_with_it() {
+    let gltf = r#"{"asset": {"version": "2.0"}, "buffers": [{"uri": "./my%20data.bin", "byteLength": 36}],
+        "bufferViews": [{"buffer": 0, "byteLength": 36}], "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3"}]}"#;
+    let corners = [0f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 2.0, 0.0];
+    let buffer = corners.map(f32::to_le_bytes).concat();
+    let among = |name: &str| MeshFile::read_among(gltf.as_bytes(), "a.gltf", [(name.into(), buffer.clone())]);
+    assert_eq!(among("my data.bin").unwrap().positions(), corners.map(f64::from));
+    let refusal = among("other.bin").unwrap_err().to_string();
+    assert!(refusal.starts_with("a.gltf") && refusal.contains("not given together with the mesh"), "{refusal}");
 }
 
 /// Repeats a pattern for ever.

@@ -199,7 +199,7 @@ fn open(path: &Path) -> io::Result<(PathBuf, Pending)> {
             return Ok((path.into(), Pending::Stream(stream)));
         }
         // Renaming would replace a file that its owner has protected.
-        Ok(_) => drop(OpenOptions::new().write(true).open(path)?),
+        Ok(_) => _ = OpenOptions::new().write(true).open(path)?,
         Err(error) if error.kind() == io::ErrorKind::NotFound => {}
         Err(error) => return Err(error),
     }

@@ -1,34 +1,59 @@
 //! The folder in which a mesh's buffers, materials and images are looked for. All reading of those goes through here.
 
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
-/// A mesh in memory has none.
 #[derive(Clone, Default)]
-pub(crate) struct Home(Option<PathBuf>);
+pub(crate) enum Home {
+    /// A stream has none.
+    #[default]
+    Nowhere,
+    Folder(PathBuf),
+    /// Files in memory, by their paths.
+    Given(Arc<BTreeMap<PathBuf, Vec<u8>>>),
+}
 
 impl Home {
     pub(crate) fn of(mesh: &Path) -> Self {
-        Self(mesh.parent().map(|folder| if folder.as_os_str().is_empty() { ".".into() } else { folder.into() }))
+        let folder = |folder: &Path| if folder.as_os_str().is_empty() { ".".into() } else { folder.into() };
+        mesh.parent().map(folder).map_or(Self::Nowhere, Self::Folder)
+    }
+
+    pub(crate) fn among(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
+        Self::Given(Arc::new(
+            files.into_iter().filter_map(|(name, file)| Some((within_folder(&name)?, file))).collect(),
+        ))
     }
 
     pub(crate) fn folder(&self) -> Option<&Path> {
-        self.0.as_deref()
+        if let Self::Folder(folder) = self { Some(folder) } else { None }
+    }
+
+    fn given(&self, name: &Path) -> Option<(&PathBuf, &Vec<u8>)> {
+        if let Self::Given(files) = self { files.get_key_value(&within_folder(name)?) } else { None }
     }
 
     pub(crate) fn has(&self, name: &Path) -> bool {
-        self.0.as_ref().is_some_and(|folder| folder.join(name).is_file())
+        self.given(name).is_some() || self.folder().is_some_and(|folder| folder.join(name).is_file())
     }
 
     /// The same for all names of one file, if it exists.
     pub(crate) fn identify(&self, name: &Path) -> Option<PathBuf> {
-        self.0.as_ref()?.join(name).canonicalize().ok()
+        self.given(name).map(|(name, _)| name.clone()).or_else(|| self.folder()?.join(name).canonicalize().ok())
     }
 
     pub(crate) fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
-        let alone =
-            || io::Error::new(io::ErrorKind::NotFound, "a stream has no folder: use a GLB, which holds everything");
-        let path = self.0.as_ref().ok_or_else(alone)?.join(name);
+        let missing = |cause| io::Error::new(io::ErrorKind::NotFound, cause);
+        let path = match self {
+            Self::Nowhere => return Err(missing("a stream has no folder: use a GLB, which holds everything")),
+            Self::Folder(folder) => folder.join(name),
+            Self::Given(_) => {
+                let content = self.given(name).map(|(_, content)| content.clone());
+                return content.ok_or_else(|| missing("it was not given together with the mesh"));
+            }
+        };
         // A pipe or a device might never end, and nor might a file of the kernel's that claims to be empty.
         match fs::metadata(&path)? {
             found if !found.is_file() => Err(io::Error::other("it is not a regular file")),

@@ -1,0 +1,45 @@
+//! What a name on disk does for a file, for files in memory: it finds their buffers, and says whether to pack them.
+
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::common::gzip;
+use super::common::home::Home;
+use super::{FileError, Format, MeshFile};
+
+impl MeshFile {
+    /// As [`read_from`](Self::read_from), with the files that the mesh may link to, such as a glTF's buffers. Each has
+    /// its path from the mesh's folder, and its content.
+    ///
+    /// # Errors
+    ///
+    /// As [`read`](Self::read).
+    pub fn read_among(
+        stream: impl Read,
+        name: impl AsRef<Path>,
+        linked: impl IntoIterator<Item = (PathBuf, Vec<u8>)>,
+    ) -> Result<Self, FileError> {
+        Self::read_stream(stream, name.as_ref(), Home::among(linked))
+    }
+
+    /// As [`write_to`](Self::write_to), but `name` gives the format, or else it is the mesh's own. A name that ends in
+    /// `.gz` has it packed.
+    ///
+    /// # Errors
+    ///
+    /// As [`write_to`](Self::write_to).
+    pub fn write_as(
+        &self,
+        positions: &[f64],
+        name: impl AsRef<Path>,
+        stream: impl Write + Send,
+    ) -> Result<Vec<String>, FileError> {
+        let name = name.as_ref();
+        let format = Format::from_path(name).unwrap_or(self.format);
+        if gzip::inner_name(name).is_none() {
+            return self.write_to(positions, format, stream);
+        }
+        let written = gzip::pack(stream, |packer| Ok(self.write_to(positions, format, packer)));
+        written.map_err(|cause| FileError::Write { path: name.into(), cause })?
+    }
+}
