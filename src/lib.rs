@@ -52,6 +52,9 @@ pub mod evaluate;
 #[cfg(feature = "files")]
 pub mod files;
 pub mod gpu;
+#[cfg(feature = "present")]
+#[doc(hidden)]
+pub mod present;
 #[doc(hidden)]
 pub mod profile;
 

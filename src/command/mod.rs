@@ -1,5 +1,5 @@
-//! What the `planish` command and the Python package share: work from file to file, pictures, JSON and the words for
-//! options. It is no part of the library's interface, and may change in any release.
+//! What the `planish` command and the Python package share: work from file to file, pictures and JSON.
+//! It is no part of the library's interface, and may change in any release.
 
 mod bench;
 pub mod blocks;
@@ -8,7 +8,6 @@ pub mod json;
 mod picture;
 mod set_up;
 pub mod streams;
-pub mod words;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -19,6 +18,7 @@ pub use set_up::set_up;
 
 use crate::evaluate::EvaluateError;
 use crate::files::FileError;
+pub use crate::present::words;
 
 /// Why a job failed, in one line that names the file.
 #[derive(Debug, thiserror::Error)]

@@ -1,19 +1,17 @@
 //! Pictures of meshes, drawn in software: two meshes side by side, and a colour map of their difference.
 
-mod camera;
 mod canvas;
-mod raster;
-mod scale;
+mod legend;
 mod shade;
 
-use camera::Camera;
 use canvas::{Canvas, INK, MUTED, Text};
-use raster::Visibility;
-use scale::Scale;
 use shade::Paint;
 
-use super::words::short;
 use crate::evaluate::{Comparison, Mesh};
+use crate::present::camera::{self, Camera};
+use crate::present::raster::Visibility;
+use crate::present::scale::{Scale, displacement};
+use crate::present::words::short;
 
 /// Lengths on the sheet, in pixels.
 const PANEL: usize = 600;
@@ -30,13 +28,11 @@ const LARGEST_ANGLE_DEG: f64 = 30.0;
 
 /// Before, after, and how far each vertex moved.
 pub(super) fn preview(before: Mesh, after: Mesh) -> Canvas {
-    let distance = |vertex: usize| (after.point(vertex) - before.point(vertex)).norm();
-    let sampled = camera::sample(after).flat_map(|face| after.faces[face]).map(|vertex| distance(vertex as usize));
     let edge = before.mean_edge_length();
-    let scale = Scale::fitting(colorous::VIRIDIS, sampled.collect(), edge);
+    let scale = Scale::of_displacement(before, after, edge);
     let paint = |face: usize, weights: [f64; 3]| {
         let corners = after.faces[face].iter().zip(weights);
-        scale.colour(corners.map(|(&vertex, weight)| weight * distance(vertex as usize)).sum())
+        scale.colour(corners.map(|(&vertex, weight)| weight * displacement(before, after, vertex)).sum())
     };
     Sheet {
         titles: ["Before", "After", "Displacement"],
@@ -128,7 +124,7 @@ impl Sheet<'_> {
             let note = format!("lower row: the marked square, {:.1} times as large", overview.width / close_up.width);
             canvas.write(GAP, footer + 24, &note, Text::Small, MUTED);
         }
-        self.scale.draw(&mut canvas, left(2), footer, PANEL, self.unit);
+        legend::draw(self.scale, &mut canvas, left(2), footer, PANEL, self.unit);
         canvas
     }
 }

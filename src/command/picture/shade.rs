@@ -3,10 +3,10 @@
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::camera::Camera;
 use super::canvas::Colour;
-use super::raster::Visibility;
 use crate::evaluate::Mesh;
+use crate::present::camera::Camera;
+use crate::present::raster::Visibility;
 
 /// Samples along each side of a pixel.
 pub(super) const SUPERSAMPLING: usize = 2;

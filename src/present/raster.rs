@@ -11,7 +11,7 @@ use crate::evaluate::Mesh;
 
 /// A square buffer with depth in the high half of each pixel and the face in the low half. The maximum of such words
 /// is the nearest face, in whatever order threads draw. Zero is the background.
-pub(super) struct Visibility {
+pub struct Visibility {
     pub size: usize,
     pixels: Vec<AtomicU64>,
 }

@@ -12,7 +12,7 @@ const OPEN_SHARE: f64 = 0.25;
 
 /// An orthographic camera with a square frame.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Camera {
+pub struct Camera {
     /// The point in the middle of the frame.
     pub centre: Vector3<f64>,
     /// Rows: right, up, and toward the viewer.
@@ -126,7 +126,7 @@ pub(super) fn sample(mesh: Mesh<'_>) -> impl Iterator<Item = usize> {
 }
 
 /// The median over faces of their mean side.
-pub(super) fn typical_edge(mesh: Mesh) -> f64 {
+pub fn typical_edge(mesh: Mesh) -> f64 {
     let sides =
         sample(mesh).map(|face| mesh.corners(face)).map(|[a, b, c]| (b - a).norm() + (c - b).norm() + (a - c).norm());
     quantile(&mut sides.collect::<Vec<_>>(), 0.5) / 3.0

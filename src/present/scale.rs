@@ -1,15 +1,15 @@
-//! A colour scale from zero, and its labelled bar.
+//! A colour scale from zero.
 
 use colorous::Gradient;
 
-use super::camera::quantile;
-use super::canvas::{Canvas, Colour, INK, MUTED, Text};
-use crate::command::words::short;
+use super::camera::{quantile, sample};
+use crate::evaluate::Mesh;
 
-pub(super) struct Scale {
+pub struct Scale {
     gradient: Gradient,
-    largest: f64,
-    steps: usize,
+    pub largest: f64,
+    /// The intervals between its labels.
+    pub steps: usize,
 }
 
 impl Scale {
@@ -17,8 +17,14 @@ impl Scale {
         Self { gradient, largest, steps }
     }
 
+    /// For the distances that the vertices have moved, on a mesh whose mean edge length is `edge`.
+    pub fn of_displacement(before: Mesh, after: Mesh, edge: f64) -> Self {
+        let corners = sample(after).flat_map(|face| after.faces[face]);
+        Self::fitting(colorous::VIRIDIS, corners.map(|vertex| displacement(before, after, vertex)).collect(), edge)
+    }
+
     /// Reaches a round number above all but the top hundredth of `values`, or above `fallback` if all are zero.
-    pub fn fitting(gradient: Gradient, mut values: Vec<f64>, fallback: f64) -> Self {
+    fn fitting(gradient: Gradient, mut values: Vec<f64>, fallback: f64) -> Self {
         values.retain(|&value| value > 0.0 && value.is_finite());
         let highest = if values.is_empty() { fallback } else { quantile(&mut values, 0.99) };
         let decade = 10_f64.powf((highest / 5.0).log10().floor());
@@ -27,38 +33,21 @@ impl Scale {
         Self::new(gradient, step * steps, steps as usize)
     }
 
-    pub fn colour(&self, value: f64) -> Colour {
+    pub fn colour(&self, value: f64) -> [u8; 3] {
         // The darkest end of a gradient would hide the shading.
         const FIRST: f64 = 0.06;
         self.gradient.eval_continuous(FIRST + (1.0 - FIRST) * (value / self.largest).clamp(0.0, 1.0)).as_array()
     }
+}
 
-    pub fn draw(&self, canvas: &mut Canvas, left: usize, top: usize, width: usize, unit: &str) {
-        const INSET: usize = 44;
-        const BAR: usize = 16;
-        let length = width - 2 * INSET;
-        for x in 0..=length {
-            canvas.fill(left + INSET + x, top, 1, BAR, self.colour(self.largest * x as f64 / length as f64));
-        }
-        for step in 0..=self.steps {
-            let x = left + INSET + length * step / self.steps;
-            let number = short(self.largest * step as f64 / self.steps as f64);
-            canvas.fill(x, top + BAR, 1, 5, INK);
-            canvas.write_centred(
-                x,
-                top + BAR + 6,
-                &if step == self.steps { number + "+" } else { number },
-                Text::Small,
-                INK,
-            );
-        }
-        canvas.write_centred(left + width / 2, top + BAR + 32, unit, Text::Small, MUTED);
-    }
+pub fn displacement(before: Mesh, after: Mesh, vertex: u32) -> f64 {
+    (after.point(vertex as usize) - before.point(vertex as usize)).norm()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::present::words::short;
 
     #[test]
     fn a_scale_ends_on_a_round_number_and_ignores_outliers() {
