@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::common::gzip;
 use super::common::home::Home;
+use super::companions::Companions;
 use super::{FileError, Format, MeshFile};
 
 impl MeshFile {
@@ -32,14 +33,18 @@ impl MeshFile {
         &self,
         positions: &[f64],
         name: impl AsRef<Path>,
-        stream: impl Write + Send,
+        mut stream: impl Write + Send,
     ) -> Result<Vec<String>, FileError> {
         let name = name.as_ref();
         let format = Format::from_path(name).unwrap_or(self.format);
         if gzip::inner_name(name).is_none() {
             return self.write_to(positions, format, stream);
         }
-        let written = gzip::pack(stream, |packer| Ok(self.write_to(positions, format, packer)));
-        written.map_err(|cause| FileError::Write { path: name.into(), cause })?
+        self.check_length(positions, name)?;
+        let written = gzip::pack(&mut stream, |mut packer| {
+            self.encode(positions, None, format, &mut Companions::default(), &mut packer)
+        });
+        let flushed = written.and_then(|warnings| stream.flush().map(|()| warnings));
+        flushed.map_err(|cause| FileError::Write { path: name.into(), cause })
     }
 }

@@ -116,7 +116,7 @@ impl MeshFile {
         flushed.map_err(|cause| FileError::Write { path: self.path.clone(), cause })
     }
 
-    fn check_length(&self, positions: &[f64], path: &Path) -> Result<(), FileError> {
+    pub(super) fn check_length(&self, positions: &[f64], path: &Path) -> Result<(), FileError> {
         if positions.len() == self.positions().len() {
             return Ok(());
         }
