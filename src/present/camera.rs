@@ -17,6 +17,8 @@ pub struct Camera {
     pub centre: Vector3<f64>,
     /// Rows: right, up, and toward the viewer.
     pub axes: Matrix3<f64>,
+    /// The axis of the mesh that stands upright.
+    pub sky: Vector3<f64>,
     /// The frame's side, in the mesh's unit.
     pub width: f64,
     /// The share of the frame's height that the mesh needs.
@@ -70,7 +72,7 @@ impl Camera {
         let (_, left, top) = scored.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
         let [x, y] = [left, top].map(|start| ((start as f64 + side as f64 / 2.0) / SIZE as f64 - 0.5) * self.width);
         let centre = self.centre + self.axes.tr_mul(&Vector3::new(x, -y, 0.0));
-        Self { centre, axes: self.axes, width: self.width / zoom, filled: 1.0 }
+        Self { centre, width: self.width / zoom, filled: 1.0, ..*self }
     }
 
     /// Right, down and toward the viewer, in the pixels of a frame `size` wide.
@@ -94,7 +96,7 @@ impl Camera {
         let [x, y, z] = [0, 1, 2].map(|axis| extent(points.iter().map(|point| point[axis]).collect()));
         let middle = Vector3::from([x, y, z].map(|(low, high)| low.midpoint(high)));
         let width = 1.08 * f64::max(x.1 - x.0, y.1 - y.0);
-        Self { centre: axes.tr_mul(&middle), axes, width, filled: ((y.1 - y.0) / width + 0.1).clamp(0.5, 1.0) }
+        Self { centre: axes.tr_mul(&middle), axes, sky, width, filled: ((y.1 - y.0) / width + 0.1).clamp(0.5, 1.0) }
     }
 
     /// The area seen, times the entropy of the normals seen: high for a large view of many differently turned parts.
