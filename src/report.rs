@@ -234,7 +234,7 @@ pub struct AdapterInfo {
     pub index: usize,
     /// The name that its driver gives it.
     pub name: String,
-    /// The graphics interface: `"vulkan"`, `"metal"`, `"dx12"` or `"gl"`.
+    /// The graphics interface: `"vulkan"`, `"metal"`, `"dx12"`, `"gl"` or `"webgpu"`.
     pub api: &'static str,
     /// `"discrete"`, `"integrated"`, `"virtual"`, `"software"` or `"other"`.
     pub kind: &'static str,

@@ -55,7 +55,7 @@ async fn enumerate(backends: wgpu::Backends) -> Vec<Found> {
         let driver = format!("{} {}", info.driver, info.driver_info).trim().to_owned();
         let (kind, software) = (rank(&info).1, info.device_type == wgpu::DeviceType::Cpu);
         // Browsers withhold the name.
-        let name = if info.name.is_empty() { "WebGPU".to_owned() } else { info.name };
+        let name = if info.name.is_empty() { "the browser's GPU".to_owned() } else { info.name };
         (AdapterInfo { index, name, api: info.backend.to_str(), kind, driver, software }, adapter)
     };
     found.into_iter().enumerate().map(describe).collect()
