@@ -29,6 +29,14 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/platforms
 
+  web:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: Swatinem/rust-cache@v2
+      - run: web/check
+
   test:
     strategy:
       fail-fast: false
