@@ -9,8 +9,8 @@ export default defineConfig({
   forbidOnly: true,
   reporter: "list",
   // A software adapter takes its time to compile.
-  timeout: 240_000,
-  expect: { timeout: 120_000 },
+  timeout: 180_000,
+  expect: { timeout: 90_000 },
   use: {
     viewport: { width: 1000, height: 700 },
     launchOptions: {

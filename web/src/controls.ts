@@ -5,8 +5,6 @@ import type { Settings } from "./protocol";
 
 /** The stops of the width's slider, in mean edge lengths. At the first it is measured. */
 const WIDTHS = [undefined, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 40, 50];
-/** A slider that rests this long is solved for, even while it is held. */
-const REST_MILLISECONDS = 150;
 
 const form = element("settings", HTMLFormElement);
 const strength = element("strength", HTMLInputElement);
@@ -35,11 +33,9 @@ function label(): void {
 }
 
 export function watchSettings(onChange: () => void): void {
-  let timer: number | undefined;
   const changed = () => {
     label();
-    clearTimeout(timer);
-    timer = window.setTimeout(onChange, REST_MILLISECONDS);
+    onChange();
   };
   width.max = String(WIDTHS.length - 1);
   label();

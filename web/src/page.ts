@@ -8,15 +8,16 @@ import { showBackend, showSummary } from "./report";
 import { Crash, Solver } from "./solver";
 import { Viewer } from "./view/viewer";
 
+/** A slider that rests this long is solved for, even while it is held. */
+const REST_MILLISECONDS = 150;
+
 const backend = new URLSearchParams(location.search).get("backend") ?? "auto";
 const solver = new Solver(backend);
 const viewer = new Viewer();
 const progress = element("progress", HTMLProgressElement);
-const [cancel, again, download] = ["cancel", "again", "download"].map((id) => element(id, HTMLButtonElement)) as [
-  HTMLButtonElement,
-  HTMLButtonElement,
-  HTMLButtonElement,
-];
+const cancel = element("cancel", HTMLButtonElement);
+const again = element("again", HTMLButtonElement);
+const download = element("download", HTMLButtonElement);
 
 /** What the user gave last. It has a name once the worker has opened it. */
 let given: { files: File[]; name?: string } | undefined;
@@ -47,8 +48,11 @@ function forget(): void {
 }
 
 function fail(error: unknown): void {
-  const message = error instanceof Error ? error.message : String(error);
-  write("error", error instanceof Crash && given ? `${given.name ?? given.files[0]?.name}: ${message}` : message);
+  write("error", error instanceof Error ? error.message : String(error));
+  if (!(error instanceof Crash && given)) return;
+  write("error", `${given.name ?? given.files[0]?.name}: ${error.message}`);
+  given = undefined;
+  forget();
 }
 
 async function open(chosen: NonNullable<typeof given>, signal: AbortSignal): Promise<void> {
@@ -65,6 +69,8 @@ async function open(chosen: NonNullable<typeof given>, signal: AbortSignal): Pro
 async function solve(signal: AbortSignal): Promise<void> {
   const solved = given;
   setStatus("Denoising…");
+  if (summary) await new Promise((resolve) => setTimeout(resolve, REST_MILLISECONDS));
+  if (signal.aborted) return;
   const result = await solver.run("solve", readSettings(), signal, (fraction) => {
     if (!signal.aborted) progress.value = fraction;
   });
@@ -88,17 +94,11 @@ async function denoise(): Promise<void> {
     isDone = true;
   } catch (error) {
     if (!signal.aborted || error instanceof Crash) fail(error);
-    if (error instanceof Crash) lose();
   }
   if (signal.aborted) return;
   running = undefined;
   if (!isDone && given?.name === undefined) given = undefined;
-  setStatus(isDone ? "Done." : summary ? "Failed. The earlier result stays." : "");
-}
-
-function lose(): void {
-  given = undefined;
-  forget();
+  setStatus(isDone ? "Done." : summary ? "Failed. The earlier result stays." : "Failed.");
 }
 
 async function save(): Promise<void> {
@@ -114,8 +114,7 @@ async function save(): Promise<void> {
     if (!running) setStatus(`Downloaded ${name}.`);
   } catch (error) {
     fail(error);
-    if (error instanceof Crash) lose();
-    if (!running) setStatus("");
+    if (!running) setStatus("Failed.");
   }
 }
 
@@ -123,7 +122,10 @@ watchForFiles((files) => {
   given = { files };
   void denoise();
 }, fail);
-watchSettings(() => void denoise());
+watchSettings(() => {
+  // A file that is being read will be solved with the new settings anyway.
+  if (!running || given?.name !== undefined) void denoise();
+});
 again.onclick = denoise;
 download.onclick = save;
 cancel.onclick = () => {

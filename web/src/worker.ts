@@ -59,9 +59,13 @@ async function run<T extends Task>({ id, backend, task, input, flag }: Request<T
       arrays.map((array) => array.buffer as ArrayBuffer),
     );
   } catch (error) {
-    send({ kind: "failed", id, message: error instanceof Error ? error.message : String(error) });
+    // The library's refusals are plain errors. Any other kind has torn through it, and left it in no state to go on.
+    if (!(error instanceof Error && error.name === "Error")) throw error;
+    send({ kind: "failed", id, message: error.message });
   }
 }
+
+onunhandledrejection = ({ reason }) => send({ kind: "crashed", message: String(reason) });
 
 let queue = Promise.resolve();
 onmessage = ({ data }: MessageEvent<Request>) => {

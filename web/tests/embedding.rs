@@ -1,6 +1,8 @@
 //! An application that embeds the library in a browser, for `embedding.spec.ts`.
 #![cfg(target_arch = "wasm32")]
 
+use std::ops::ControlFlow;
+
 use planish::files::MeshFile;
 use planish::gpu::{Attribute, Pipelines};
 use planish::present::words::METHODS;
@@ -8,8 +10,8 @@ use planish::wgpu::util::{BufferInitDescriptor, DeviceExt};
 use planish::{Backend, Denoiser, Options, Topology, wgpu};
 use wasm_bindgen::prelude::*;
 
-/// Denoises a file in the application's own buffer, with each method, on a device with the default limits. Returns
-/// each result's RMS distance from the CPU's, in mean edge lengths.
+/// Denoises a file in the application's own buffer, with each method, on a device with the default limits, and then
+/// from host memory in tiles. Returns each result's RMS distance from the CPU's, in mean edge lengths.
 #[wasm_bindgen]
 pub async fn distances_from_cpu(file: Vec<u8>) -> Result<Vec<f64>, JsError> {
     let file = MeshFile::read_from(&file[..], "sample")?;
@@ -20,6 +22,12 @@ pub async fn distances_from_cpu(file: Vec<u8>) -> Result<Vec<f64>, JsError> {
     let pipelines = Pipelines::new(&device, &queue);
     let contents: Vec<u8> = noisy.iter().flat_map(|x| x.to_le_bytes()).collect();
     let usage = wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC;
+
+    let distance_from_cpu = |on_gpu: &[f32], options: &Options| {
+        let on_cpu = planish::denoise(&noisy, file.triangles(), options)?;
+        let squares: f64 = on_gpu.iter().zip(&on_cpu.positions).map(|(a, b)| f64::from(a - b).powi(2)).sum();
+        Ok::<_, JsError>((3.0 * squares / noisy.len() as f64).sqrt() / on_cpu.report.mean_edge_length)
+    };
 
     let mut distances = Vec::new();
     for &(_, method, _) in METHODS {
@@ -34,11 +42,14 @@ pub async fn distances_from_cpu(file: Vec<u8>) -> Result<Vec<f64>, JsError> {
         queue.submit([encoder.finish()]);
         mesh.confirm_async().await?;
 
-        let (on_gpu, on_cpu) =
-            (mesh.read_async(positions).await?, planish::denoise(&noisy, file.triangles(), &options)?);
-        let squares: f64 = on_gpu.iter().zip(&on_cpu.positions).map(|(a, b)| f64::from(a - b).powi(2)).sum();
-        distances.push((3.0 * squares / noisy.len() as f64).sqrt() / on_cpu.report.mean_edge_length);
+        distances.push(distance_from_cpu(&mesh.read_async(positions).await?, &options)?);
     }
+
+    let (denoiser, mut options) = (Denoiser::new_async(Backend::Gpu, None).await?, Options::default());
+    options.tile_faces = Some(5000);
+    let tiled = denoiser.denoise_frame_async(&topology, &noisy, &options, |_| ControlFlow::Continue(())).await?;
+    assert!(tiled.report.tiles > 1);
+    distances.push(distance_from_cpu(&tiled.positions, &options)?);
     Ok(distances)
 }
 

@@ -7,7 +7,7 @@ import { WEB, test } from "./site";
 
 type Module = typeof import("../generated/embedding.js");
 
-test("every shader compiles, and each method gives the CPU's result in the caller's buffer", async ({ page }) => {
+test("every shader compiles, and embedded passes and tiles give the CPU's result", async ({ page }) => {
   await page.goto("?backend=cpu");
   const { compiled, distances, refusal } = await page.evaluate(async (path) => {
     const compiled: Promise<[string, string[]]>[] = [];
@@ -36,7 +36,7 @@ test("every shader compiles, and each method gives the CPU's result in the calle
     `    ${kernels.length} shaders; ${distances.map((apart) => apart.toExponential(1)).join(", ")} edge lengths`,
   );
   expect(compiled).toEqual(Object.fromEntries(kernels));
-  expect(distances).toHaveLength(4);
+  expect(distances).toHaveLength(5);
   expect(Math.max(...distances)).toBeLessThan(0.002);
   expect(refusal).toContain("a browser cannot block");
 });

@@ -33,9 +33,9 @@ export const test = base.extend({
     server.close().closeAllConnections();
   },
 
-  async page({ page, baseURL = "" }, use) {
+  async page({ page, baseURL }, use) {
     const faults: string[] = [];
-    const { origin } = new URL(baseURL);
+    const { origin } = new URL(baseURL ?? "");
     page.on("pageerror", (error) => faults.push(error.message));
     page.on(
       "console",
