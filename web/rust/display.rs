@@ -8,7 +8,7 @@ use planish::present::scale::{Scale, displacement};
 use serde_json::{Value, json};
 
 /// About how many triangles stand in for a large mesh while it turns.
-const COARSE_TRIANGLES: usize = 40_000;
+const COARSE_TRIANGLES: usize = 30_000;
 
 /// Where a mesh stands: about the origin and one unit wide, since a site's coordinates have more digits than `f32`.
 pub struct Stage {

@@ -2,13 +2,14 @@
 // mesh has proved slow, the coarse one stands in until the view comes to rest.
 
 const SLOW_MILLISECONDS = 60;
-const REST_MILLISECONDS = 300;
+/** A full drawing cannot be interrupted, so the longer it takes, the longer the view must rest first. */
+const REST_MILLISECONDS = { least: 250, most: 1000 };
 
 export class Pacer {
   private changedAt = 0;
   private owed: "any" | "full" | undefined;
   private fullSince: number | undefined;
-  private isSlow = false;
+  private fullMilliseconds = 0;
   private isAwake = false;
 
   constructor(
@@ -18,7 +19,7 @@ export class Pacer {
 
   /** Asks for a drawing. Only one that `isMotion` may be coarse. */
   request(isMotion: boolean): void {
-    this.changedAt = isMotion ? performance.now() : 0;
+    this.changedAt = isMotion ? performance.now() : -Infinity;
     this.owed = isMotion ? "any" : "full";
     if (!this.isAwake) requestAnimationFrame(() => this.tick());
     this.isAwake = true;
@@ -31,12 +32,13 @@ export class Pacer {
   }
 
   private advance(now: number): void {
-    if (this.fullSince !== undefined) this.isSlow = now - this.fullSince > SLOW_MILLISECONDS;
+    if (this.fullSince !== undefined) this.fullMilliseconds = now - this.fullSince;
     this.fullSince = undefined;
-    if (this.owed === "any" && this.isSlow) {
+    const rest = Math.min(Math.max(this.fullMilliseconds, REST_MILLISECONDS.least), REST_MILLISECONDS.most);
+    if (this.owed === "any" && this.fullMilliseconds > SLOW_MILLISECONDS) {
       this.draw("coarse");
       this.owed = "full";
-    } else if (this.owed === "any" || (this.owed === "full" && now - this.changedAt > REST_MILLISECONDS)) {
+    } else if (this.owed === "any" || (this.owed === "full" && now - this.changedAt > rest)) {
       this.draw("full");
       [this.owed, this.fullSince] = [undefined, now];
     }

@@ -13,6 +13,8 @@ import {
 import type { Scan } from "../protocol";
 import { Clay } from "./material";
 
+const COARSE_RESOLUTION = 0.5;
+
 export class Pane {
   readonly clay: Clay;
   private readonly renderer: WebGLRenderer;
@@ -53,12 +55,12 @@ export class Pane {
     this.renderer.clear();
   }
 
-  resize(width: number, height: number): void {
-    this.renderer.setDrawingBufferSize(width, height, Math.min(devicePixelRatio, 2));
-  }
-
   draw(camera: Camera, detail: "full" | "coarse"): void {
     if (!this.shapes) return;
+    const canvas = this.renderer.domElement;
+    const ratio = Math.min(devicePixelRatio, 2) * (detail === "full" ? 1 : COARSE_RESOLUTION);
+    const [width, height] = [Math.ceil(canvas.clientWidth * ratio), Math.ceil(canvas.clientHeight * ratio)];
+    if (width !== canvas.width || height !== canvas.height) this.renderer.setSize(width, height, false);
     this.mesh.geometry = this.shapes[detail];
     this.renderer.render(this.mesh, camera);
     this.fence = this.context.fenceSync(this.context.SYNC_GPU_COMMANDS_COMPLETE, 0);

@@ -71,9 +71,7 @@ export class Viewer {
   }
 
   private resize(): void {
-    const { clientWidth: width, clientHeight: height } = this.view;
-    this.orbit.resize(width / height);
-    this.panes.forEach((pane) => pane.resize(width, height));
+    this.orbit.resize(this.view.clientWidth / this.view.clientHeight);
     this.pacer.request(true);
   }
 
