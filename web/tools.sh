@@ -14,7 +14,7 @@ wasm_environment=(CARGO_TARGET_DIR="$web_target" RUSTFLAGS="-C target-feature=+s
 standard_library=()
 if ! [ -d "$(rustc --print target-libdir --target $wasm_target)" ] && ! rustup target add $wasm_target; then
     # Debian's Rust has no standard library for this target, but it has the source to build one from.
-    [ -d /usr/lib/rustlib/src/rust/library ] && hash /usr/bin/cargo-clippy wasm-ld-19 2>/dev/null ||
+    [ -d /usr/lib/rustlib/src/rust/library ] && [ -x /usr/bin/cargo-clippy ] && hash wasm-ld-19 2>/dev/null ||
         install_packages rustc-web cargo-web rust-web-src rust-web-clippy lld-19
     wasm_environment+=(PATH="/usr/bin:${CARGO_HOME:-$HOME/.cargo}/bin:$PATH" RUSTC_BOOTSTRAP=1)
     wasm_environment+=(CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-19)

@@ -1,8 +1,9 @@
 // The 3D view, by pointer and by keyboard, and the page at a phone's width.
 
 import { type Page, expect } from "@playwright/test";
+import { roof } from "./meshes";
 import { test } from "./site";
-import { button, result } from "./steps";
+import { button, pick, result } from "./steps";
 
 /** Checks that an action changes what is drawn, away from the labels, the handle and the buttons. */
 async function expectRedrawn(page: Page, action: () => Promise<unknown>): Promise<void> {
@@ -59,6 +60,26 @@ test("it works by keyboard alone", async ({ page }) => {
   await tabTo(page, "download");
   const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
   expect(download.suggestedFilename()).toBe("sample.noisy.clean.ply");
+});
+
+test("a mesh that is slow to draw is coarse while it turns, and whole at rest", async ({ page }) => {
+  const drawn = await page.evaluateHandle(() => {
+    const triangles: number[] = [];
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- It is called on its context below.
+    const draw = WebGL2RenderingContext.prototype.drawElements;
+    WebGL2RenderingContext.prototype.drawElements = function (mode, count, ...rest) {
+      triangles.push(count / 3);
+      draw.call(this, mode, count, ...rest);
+    };
+    return triangles;
+  });
+  const lastDrawn = () => drawn.evaluate((triangles) => triangles.at(-1));
+  await pick(page, roof("large.ply", 400));
+  await result(page, "large.ply");
+  await expect
+    .poll(() => page.locator("#surface").press("ArrowLeft").then(lastDrawn), { intervals: [50] })
+    .toBeLessThan(60_000);
+  await expect.poll(lastDrawn).toBe(320_000);
 });
 
 test("nothing overflows a phone's width", async ({ page }) => {
