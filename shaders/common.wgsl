@@ -67,7 +67,7 @@ fn element_of(invocation: vec3u) -> u32 {
 fn chunk_count() -> u32 { return (sizes.faces + CHUNK - 1u) / CHUNK; }
 fn chunk_end(chunk: u32) -> u32 { return min((chunk + 1u) * CHUNK, sizes.faces); }
 
-// Where a column of an element is in a field.
+// Where a column of an element is in a field of scalars. The columns of a field of vec4f are side by side.
 fn cell(element: u32, column: u32, columns: u32) -> u32 {
     return (element / BLOCK * columns + column) * BLOCK + element % BLOCK;
 }
@@ -77,6 +77,7 @@ fn id_of(face: u32, j: u32) -> u32 { return 4u * face + j; }
 fn face_of(id: u32) -> u32 { return id >> 2u; }
 fn side_of(id: u32) -> u32 { return id & 3u; }
 fn side_cell(id: u32) -> u32 { return cell(face_of(id), side_of(id), 3u); }
+fn side_vector(id: u32) -> u32 { return 3u * face_of(id) + side_of(id); }
 fn next(j: u32) -> u32 { return select(j + 1u, 0u, j == 2u); }
 fn previous(j: u32) -> u32 { return select(j - 1u, 2u, j == 0u); }
 

@@ -1,11 +1,13 @@
 //! The CPU back end runs a schedule's steps with the twins. It is the reference for the GPU, and the engine for
 //! machines without one.
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::schedule::{Argument, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
+use crate::schedule::{Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
 
 /// Words in a cache line.
 const LINE: usize = 16;
@@ -19,6 +21,8 @@ pub(crate) struct Machine<'a> {
     arena: Vec<u32>,
     /// Where each slot starts in the arena.
     starts: Vec<usize>,
+    /// For each slot, the buffer of indices that it holds and the largest of them, once a step has needed that.
+    largest: Vec<Option<(BufferId, u32)>>,
     /// The instruction set.
     pub level: Level,
     /// Whether a step is spread over the threads.
@@ -32,7 +36,8 @@ impl<'a> Machine<'a> {
 
     pub fn with_arena(schedule: &'a Schedule, parallel: bool, arena: Vec<u32>) -> Self {
         let sizes = Sizes::default();
-        let mut machine = Self { schedule, sizes, arena, starts: Vec::new(), level: Level::new(), parallel };
+        let (starts, largest) = (Vec::new(), Vec::new());
+        let mut machine = Self { schedule, sizes, arena, starts, largest, level: Level::new(), parallel };
         machine.resize(sizes);
         machine
     }
@@ -45,6 +50,7 @@ impl<'a> Machine<'a> {
     /// Lays the buffers out for a patch. Their contents are then arbitrary.
     pub fn resize(&mut self, sizes: Sizes) {
         self.sizes = sizes;
+        self.largest = vec![None; self.schedule.slots().len()];
         // An odd number of lines between buffers keeps them from competing for the same cache sets.
         let lengths = self.schedule.slots().iter().map(|slot| (slot.len(sizes).div_ceil(LINE) | 1) * LINE);
         let needed = lengths.clone().sum::<usize>() + LINE;
@@ -62,7 +68,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn range(&self, id: BufferId) -> std::ops::Range<usize> {
+    fn range(&self, id: BufferId) -> Range<usize> {
         let start = self.starts[self.schedule.slot(id)];
         start..start + self.schedule.shape(id).len(self.sizes)
     }
@@ -84,6 +90,23 @@ impl<'a> Machine<'a> {
             assert!(words.len() == range.len() && words.is_sorted() && in_blocks, "the rows do not fit the patch");
         }
         self.arena[range][..words.len()].copy_from_slice(words);
+        self.largest[self.schedule.slot(id)] = None;
+    }
+
+    /// Gets a buffer ready for a step. Returns its place, and what none of its words is above.
+    fn bind(&mut self, id: BufferId, access: Access) -> (Range<usize>, u32) {
+        let (range, slot, shape) = (self.range(id), self.schedule.slot(id), self.schedule.shape(id));
+        let largest = match self.largest[slot] {
+            _ if access.writes() || !shape.indices => None,
+            Some((held, largest)) if held == id => Some(largest),
+            _ => Some(largest_of(self.level, self.read(id))),
+        };
+        self.largest[slot] = largest.map(|largest| (id, largest));
+        if access == Access::Out && shape.domain == Domain::Links {
+            // No row has the padding, so no step writes it.
+            self.arena[range.end - BLOCK..range.end].fill(0);
+        }
+        (range, largest.unwrap_or(u32::MAX))
     }
 
     /// Whether a step's condition is met by now.
@@ -97,14 +120,17 @@ impl<'a> Machine<'a> {
         if !self.runs(step) {
             return;
         }
-        let arena = self.arena.as_mut_ptr();
+        let bound: Vec<_> = step.buffers().map(|(id, access)| self.bind(id, access)).collect();
+        let (arena, mut bound) = (self.arena.as_mut_ptr(), bound.into_iter());
         let memory: Vec<Memory> = (arguments.iter())
             .map(|argument| match argument {
-                Argument::Buffer(id) => {
-                    let range = self.range(*id);
-                    Memory { words: arena.wrapping_add(range.start), len: range.len() }
+                Argument::Buffer(_) => {
+                    let (range, largest) = bound.next().expect("each buffer is bound");
+                    Memory { words: arena.wrapping_add(range.start), len: range.len(), largest }
                 }
-                Argument::Constants(words) => Memory { words: words.as_ptr().cast_mut(), len: words.len() },
+                Argument::Constants(words) => {
+                    Memory { words: words.as_ptr().cast_mut(), len: words.len(), largest: u32::MAX }
+                }
             })
             .collect();
         let (level, sizes, count) = (self.level, self.sizes, kernel.domain.count(self.sizes));
@@ -121,4 +147,8 @@ impl<'a> Machine<'a> {
             (0..chunks).for_each(run_chunk);
         }
     }
+}
+
+fn largest_of(level: Level, words: &[u32]) -> u32 {
+    fearless_simd::dispatch!(level, _ => words.iter().fold(0, |largest, &word| largest.max(word)))
 }

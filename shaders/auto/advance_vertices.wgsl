@@ -35,7 +35,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
         let plane = planes[face_of(links[link])];
         pull += LEVER * (plane.w - dot(plane.xyz, point.xyz) + heights[link]) * plane.xyz;
-        if is_pushing(plane) { pull += pushes[side_cell(links[link])].xyz; }
+        if is_pushing(plane) { pull += pushes[side_vector(links[link])].xyz; }
         facing += dot(plane.xyz, line) * dot(plane.xyz, line);
     }
     let count = held(vertex, FACES);

@@ -11,20 +11,13 @@
 @group(0) @binding(7) var<storage, read_write> equations: array<f32>;
 @group(0) @binding(8) var<storage, read_write> pushes: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
 fn term(face: u32, column: u32) -> f32 { return terms[cell(face, column, TERMS)]; }
-
-fn set_equation(face: u32, column: u32, value: vec3f) {
-    equations[cell(face, column, EQUATION)] = value.x;
-    equations[cell(face, column + 1u, EQUATION)] = value.y;
-    equations[cell(face, column + 2u, EQUATION)] = value.z;
-}
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    let facet = facet_of(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    let facet = facet_at(face);
     let bias = vec3f(term(face, BIAS), term(face, BIAS + 1u), term(face, BIAS + 2u));
     var draws = facet.area_vector * term(face, TERM_SCALE) - bias;
     set_equation(face, TARGET, draws);
@@ -37,11 +30,5 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         equations[cell(face, STIFFNESS + j, EQUATION)] = weight;
     }
     let normal = relax_normal(draws, stiffness, planes[face].xyz, earlier[face].xyz, momentum);
-    let placed = place(facet, normal, term(face, TERM_JITTER), planes[face]);
-    earlier[face] = placed.plane;
-    if placed.stale {
-        pushes[cell(face, 0u, 3u)] = vec4f(placed.pushes[0], 0.0);
-        pushes[cell(face, 1u, 3u)] = vec4f(placed.pushes[1], 0.0);
-        pushes[cell(face, 2u, 3u)] = vec4f(placed.pushes[2], 0.0);
-    }
+    earlier[face] = place(face, facet, normal, term(face, TERM_JITTER), planes[face]);
 }

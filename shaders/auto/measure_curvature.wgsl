@@ -15,14 +15,13 @@ struct Outliers { crease: vec2f, stray: f32, falloff: f32 }
 @group(0) @binding(7) var<storage, read_write> moments: array<vec4f>;
 @group(0) @binding(8) var<storage, read_write> sides: array<f32>;
 
-fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
 fn bend(face: u32, column: u32) -> f32 { return bends[cell(face, column, BENDS)]; }
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    let p = array(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    let p = array(corner(face, 0u).xyz, corner(face, 1u).xyz, corner(face, 2u).xyz);
     var edges = array(p[2] - p[1], p[0] - p[2], p[1] - p[0]);
     let normal = normals[face].xyz;
     let expected = bend(face, ROUGHNESS) + SMOOTHEST * noise[cell(face, POWER, NOISE_COLUMNS)];
@@ -54,6 +53,6 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let scale = noise[cell(face, SCALE, NOISE_COLUMNS)];
     let area = max(dot(cross(edges[0], edges[1]), normal), 0.0) + 0.01 / select(1.0, scale, scale > 0.0);
-    moments[cell(face, 0u, 2u)] = vec4f(diagonal, area);
-    moments[cell(face, 1u, 2u)] = vec4f(0.5 * mixed, area * roughness.x / roughness.y);
+    moments[2u * face] = vec4f(diagonal, area);
+    moments[2u * face + 1u] = vec4f(0.5 * mixed, area * roughness.x / roughness.y);
 }

@@ -12,22 +12,11 @@ const SHARPEST = 30.0;
 @group(0) @binding(4) var<storage, read> moments: array<vec4f>;
 @group(0) @binding(5) var<storage, read_write> half_turns: array<vec4f>;
 
-fn edge(face: u32, j: u32) -> vec3f {
-    let first = cell(face, EDGES + 3u * j, SIDES);
-    return vec3f(sides[first], sides[first + BLOCK], sides[first + 2u * BLOCK]);
-}
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    let own = mat2x4f(moments[cell(face, 0u, 2u)], moments[cell(face, 1u, 2u)]);
-    var sum = own;
-    for (var j = 0u; j < 3u; j++) {
-        let other = face_of(across[cell(face, j, 3u)]);
-        let theirs = mat2x4f(moments[cell(other, 0u, 2u)], moments[cell(other, 1u, 2u)]);
-        sum += (theirs - own) * sides[cell(face, j, SIDES)];
-    }
+    let sum = spread_moments(face);
     let diagonal = sum[0].xyz / sum[0].w;
     let mixed = sum[1].xyz / sum[0].w;
     let scale = max(noise[cell(face, SCALE, NOISE_COLUMNS)], 1e-12);
@@ -35,9 +24,9 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let halved = exp(mix(faint.x, faint.y, noise[cell(face, SHARPNESS, NOISE_COLUMNS)]));
     let kept = squared / (squared + halved * noise[cell(face, POWER, NOISE_COLUMNS)] + squared * squared / SHARPEST);
     let tensor = mat3x3f(diagonal.x, mixed.x, mixed.y, mixed.x, diagonal.y, mixed.z, mixed.y, mixed.z, diagonal.z);
-    let turns = kept * (tensor * to_middles(edge(face, 0u), edge(face, 1u)));
+    let turns = kept * (tensor * to_middles(side_edge(face, 0u), side_edge(face, 1u)));
     let roughness = sum[1].w / sum[0].w;
-    half_turns[cell(face, 0u, 3u)] = vec4f(turns[0], roughness);
-    half_turns[cell(face, 1u, 3u)] = vec4f(turns[1], roughness);
-    half_turns[cell(face, 2u, 3u)] = vec4f(turns[2], roughness);
+    half_turns[3u * face] = vec4f(turns[0], roughness);
+    half_turns[3u * face + 1u] = vec4f(turns[1], roughness);
+    half_turns[3u * face + 2u] = vec4f(turns[2], roughness);
 }

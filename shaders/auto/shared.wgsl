@@ -62,29 +62,3 @@ fn plane_of(normal: vec3f, centroid: vec3f, pushing: bool) -> vec4f {
 fn is_pushing(plane: vec4f) -> bool { return (bitcast<u32>(plane.w) & 1u) != 0u; }
 
 struct Facet { a: vec3f, b: vec3f, centroid: vec3f, area_vector: vec3f }
-
-fn facet_of(first: vec3f, second: vec3f, third: vec3f) -> Facet {
-    let a = second - first;
-    let b = third - first;
-    return Facet(a, b, first + (a + b) / 3.0, cross(a, b));
-}
-
-const CLEARANCE = 0.5;
-const UNFOLDING = 1.36;
-const WELL_SHAPED = 0.15;
-
-// A face's plane, and the push on each of its corners. The pushes are `stale` unless they were zero and still are.
-struct Placed { plane: vec4f, pushes: mat3x3f, stale: bool }
-
-fn place(facet: Facet, normal: vec3f, jitter: f32, before: vec4f) -> Placed {
-    let a = facet.a - dot(normal, facet.a) * normal;
-    let b = facet.b - dot(normal, facet.b) * normal;
-    let sides = max(2.0 * (dot(a, a - b) + dot(b, b)), 1e-20);
-    let safe = min(WELL_SHAPED * sides, CLEARANCE * jitter * sqrt(sides));
-    let push = UNFOLDING * saturate((safe - dot(facet.area_vector, normal)) / sides);
-    let along_a = push * cross(normal, a);
-    let along_b = push * cross(normal, b);
-    let pushing = push * dot(normal, normal) > 0.0;
-    let pushes = mat3x3f(along_b - along_a, -along_b, along_a);
-    return Placed(plane_of(normal, facet.centroid, pushing), pushes, pushing || is_pushing(before));
-}

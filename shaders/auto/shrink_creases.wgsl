@@ -14,7 +14,6 @@ struct Continuation { threshold: f32, falloff: f32 }
 @group(0) @binding(7) var<storage, read_write> equations: array<f32>;
 @group(0) @binding(8) var<storage, read_write> pushes: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
 fn term(face: u32, column: u32) -> f32 { return creases[cell(face, column, CREASES)]; }
 
 fn set_crease(face: u32, column: u32, value: vec3f) {
@@ -23,17 +22,11 @@ fn set_crease(face: u32, column: u32, value: vec3f) {
     creases[cell(face, column + 2u, CREASES)] = value.z;
 }
 
-fn set_equation(face: u32, column: u32, value: vec3f) {
-    equations[cell(face, column, EQUATION)] = value.x;
-    equations[cell(face, column + 1u, EQUATION)] = value.y;
-    equations[cell(face, column + 2u, EQUATION)] = value.z;
-}
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    let facet = facet_of(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    let facet = facet_at(face);
     let own = planes[face];
     var aim = facet.area_vector * term(face, TERM_SCALE);
     var neighbours = vec3f();
@@ -55,11 +48,6 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     }
     set_equation(face, TARGET, aim);
     set_equation(face, CENTROID, facet.centroid);
-    let placed = place(facet, relax_normal(aim + neighbours, stiffness, own.xyz, vec3f(), 0.0), term(face, TERM_JITTER), own);
-    swept[face] = placed.plane;
-    if placed.stale {
-        pushes[cell(face, 0u, 3u)] = vec4f(placed.pushes[0], 0.0);
-        pushes[cell(face, 1u, 3u)] = vec4f(placed.pushes[1], 0.0);
-        pushes[cell(face, 2u, 3u)] = vec4f(placed.pushes[2], 0.0);
-    }
+    let normal = relax_normal(aim + neighbours, stiffness, own.xyz, vec3f(), 0.0);
+    swept[face] = place(face, facet, normal, term(face, TERM_JITTER), own);
 }

@@ -8,13 +8,11 @@
 @group(0) @binding(4) var<storage, read> noise: array<f32>;
 @group(0) @binding(5) var<storage, read_write> creases: array<f32>;
 
-fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    var p = array(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    var p = array(corner(face, 0u).xyz, corner(face, 1u).xyz, corner(face, 2u).xyz);
     let scale = noise[cell(face, SCALE, NOISE_COLUMNS)];
     let log_width = noise[cell(face, LOG_WIDTH, NOISE_COLUMNS)];
     let slope = sqrt(noise[cell(face, POWER, NOISE_COLUMNS)]);

@@ -13,13 +13,11 @@ struct Start { roughness: f32, remembered: f32 }
 @group(0) @binding(6) var<storage, read_write> earlier: array<vec4f>;
 @group(0) @binding(7) var<storage, read_write> bends: array<f32>;
 
-fn corner(face: u32, j: u32) -> f32 { return positions[corners[cell(face, j, 3u)]].w; }
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
-    let sharpness = (corner(face, 0u) + corner(face, 1u) + corner(face, 2u)) / 3.0;
+    let sharpness = (corner(face, 0u).w + corner(face, 1u).w + corner(face, 2u).w) / 3.0;
     noise[cell(face, SHARPNESS, NOISE_COLUMNS)] = sharpness;
     let plane = vec4f(unit_vector(mix(blurred[face].xyz, planes[face].xyz, sharpness)), planes[face].w);
     planes[face] = plane;

@@ -19,11 +19,6 @@ const LONGEST = 25.0;
 @group(0) @binding(8) var<storage, read_write> terms: array<f32>;
 @group(0) @binding(9) var<storage, read_write> heights: array<f32>;
 
-fn edge(face: u32, j: u32) -> vec3f {
-    let first = cell(face, EDGES + 3u * j, SIDES);
-    return vec3f(sides[first], sides[first + BLOCK], sides[first + 2u * BLOCK]);
-}
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
@@ -35,16 +30,16 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let ends = weighting.stiffness + weighting.widening * log_width + vec2f(weighting.steps.x * measures.stepped, 0.0);
     let stiffness = mix(ends.x, ends.y, sharpness);
     let exponent = mix(weighting.exponent.x + weighting.steps.y * measures.stepped, weighting.exponent.y, sharpness);
-    var edges = mat3x3f(edge(face, 0u), edge(face, 1u), -edge(face, 0u) - edge(face, 1u));
+    var edges = mat3x3f(side_edge(face, 0u), side_edge(face, 1u), -side_edge(face, 0u) - side_edge(face, 1u));
     var middles = to_middles(edges[0], edges[1]);
-    let roughness = half_turns[cell(face, 0u, 3u)].w;
+    let roughness = half_turns[3u * face].w;
 
     var bias = vec3f();
     var rises = vec3f();
     for (var j = 0u; j < 3u; j++) {
         let side = across[cell(face, j, 3u)];
-        let own = half_turns[cell(face, j, 3u)].xyz;
-        let theirs = half_turns[side_cell(side)];
+        let own = half_turns[3u * face + j].xyz;
+        let theirs = half_turns[side_vector(side)];
         let predicted = own - theirs.xyz;
         let bend = cell(face, 3u * j, BENDS);
         let surprise = vec3f(bends[bend], bends[bend + BLOCK], bends[bend + 2u * BLOCK]) - predicted;

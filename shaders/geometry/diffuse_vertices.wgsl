@@ -4,9 +4,10 @@
 @group(0) @binding(0) var<uniform> momentum: f32;
 @group(0) @binding(1) var<storage, read> rows: array<u32>;
 @group(0) @binding(2) var<storage, read> ring: array<u32>;
-@group(0) @binding(3) var<storage, read> earlier: array<vec4f>;
-@group(0) @binding(4) var<storage, read> values: array<vec4f>;
-@group(0) @binding(5) var<storage, read_write> diffused: array<vec4f>;
+@group(0) @binding(3) var<storage, read> shares: array<f32>;
+@group(0) @binding(4) var<storage, read> earlier: array<vec4f>;
+@group(0) @binding(5) var<storage, read> values: array<vec4f>;
+@group(0) @binding(6) var<storage, read_write> diffused: array<vec4f>;
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
@@ -14,11 +15,9 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if vertex >= sizes.vertices { return; }
     let own = values[vertex];
     var sum = vec4f();
-    var count = 0.0;
     for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
         sum += values[ring[link]] - own;
-        count += f32(ring[link] != vertex);
     }
-    let mean = own + sum / max(count, 1.0);
+    let mean = own + sum * shares[vertex];
     diffused[vertex] = mean + momentum * (mean - earlier[vertex]);
 }

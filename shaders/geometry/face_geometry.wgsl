@@ -4,8 +4,6 @@
 @group(0) @binding(1) var<storage, read> positions: array<vec4f>;
 @group(0) @binding(2) var<storage, read_write> normals: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec4f { return positions[corners[cell(face, j, 3u)]]; }
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);

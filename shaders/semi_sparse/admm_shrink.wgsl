@@ -79,9 +79,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             update_line(face, 2u, d[0] + d[1]),
         );
         // Each of an edge's two faces carries half of its flux.
-        flux[cell(face, 0u, 3u)] = vec4f(0.5 * update_edge(face, 0u, d[0]) + lines[1] + lines[2], 0.0);
-        flux[cell(face, 1u, 3u)] = vec4f(0.5 * update_edge(face, 1u, d[1]) + lines[2] + lines[0], 0.0);
-        flux[cell(face, 2u, 3u)] = vec4f(0.5 * update_edge(face, 2u, d[2]) + lines[0] + lines[1], 0.0);
+        flux[3u * face] = vec4f(0.5 * update_edge(face, 0u, d[0]) + lines[1] + lines[2], 0.0);
+        flux[3u * face + 1u] = vec4f(0.5 * update_edge(face, 1u, d[1]) + lines[2] + lines[0], 0.0);
+        flux[3u * face + 2u] = vec4f(0.5 * update_edge(face, 2u, d[2]) + lines[0] + lines[1], 0.0);
     }
     sum = group_sum(lane, sum);
     if lane == 0u { sums[chunk] = sum; }

@@ -17,7 +17,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         duals[cell(face, column, DUALS)] = f32(column >= WEIGHT_E);
     }
     for (var j = 0u; j < 3u; j++) {
-        flux[cell(face, j, 3u)] = vec4f();
+        flux[3u * face + j] = vec4f();
         search[cell(face, j, 6u)] = 0.0;
         search[cell(face, 3u + j, 6u)] = 0.0;
     }

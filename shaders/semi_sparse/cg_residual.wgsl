@@ -18,7 +18,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if face >= sizes.faces || solver.converged > 0.0 { return; }
     var right = coefficients.lambda * noisy[face].w * noisy[face].xyz;
     for (var j = 0u; j < 3u; j++) {
-        right += flux[side_cell(across[cell(face, j, 3u)])].xyz - flux[cell(face, j, 3u)].xyz;
+        right += flux[side_vector(across[cell(face, j, 3u)])].xyz - flux[3u * face + j].xyz;
     }
     let diagonal = matrix[cell(face, STENCIL, MATRIX)];
     var product = diagonal * x[face].xyz;

@@ -6,11 +6,7 @@
 
 @compute @workgroup_size(SUM_GROUP)
 fn main(@builtin(local_invocation_index) lane: u32) {
-    var sum = vec4f();
-    for (var chunk = lane; chunk < chunk_count(); chunk += SUM_GROUP) {
-        sum += sums[chunk];
-    }
-    sum = group_sum(lane, sum);
+    let sum = total(lane);
     if lane != 0u || solver.converged > 0.0 { return; }
 
     var momentum = 0.0;

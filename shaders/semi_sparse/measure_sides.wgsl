@@ -7,8 +7,6 @@
 @group(0) @binding(2) var<storage, read> positions: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> lengths: array<f32>;
 
-fn corner(face: u32, j: u32) -> vec4f { return positions[corners[cell(face, j, 3u)]]; }
-
 fn interior(face: u32, j: u32) -> bool { return face_of(across[cell(face, j, 3u)]) != face; }
 
 @compute @workgroup_size(GROUP)

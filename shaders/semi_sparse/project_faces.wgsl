@@ -7,8 +7,6 @@
 @group(0) @binding(2) var<storage, read> positions: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> pulls: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec4f { return positions[corners[cell(face, j, 3u)]]; }
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
@@ -33,7 +31,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let on_line = (u * (transpose(u) * u) - 0.5 * (trace - gap) * u) * (1.0 / max(gap, 1e-30));
         pull = on_line - spokes;
     }
-    pulls[cell(face, 0u, 3u)] = vec4f(pull[0], weight);
-    pulls[cell(face, 1u, 3u)] = vec4f(pull[1], weight);
-    pulls[cell(face, 2u, 3u)] = vec4f(pull[2], weight);
+    pulls[3u * face] = vec4f(pull[0], weight);
+    pulls[3u * face + 1u] = vec4f(pull[1], weight);
+    pulls[3u * face + 2u] = vec4f(pull[2], weight);
 }

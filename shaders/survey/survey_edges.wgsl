@@ -14,14 +14,12 @@ const UNEQUAL_AREAS = vec2f(0.06, 0.2);
 @group(0) @binding(3) var<storage, read> normals: array<vec4f>;
 @group(0) @binding(4) var<storage, read_write> sides: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec3f { return positions[corners[cell(face, j, 3u)]].xyz; }
-
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let face = element_of(invocation);
     if face >= sizes.faces { return; }
     let own = normals[face];
-    let p = array(corner(face, 0u), corner(face, 1u), corner(face, 2u));
+    let p = array(corner(face, 0u).xyz, corner(face, 1u).xyz, corner(face, 2u).xyz);
     var edges = array(p[2] - p[1], p[0] - p[2], p[1] - p[0]);
     let squares = dot(edges[0], edges[0]) + dot(edges[1], edges[1]) + dot(edges[2], edges[2]);
     let thinness = saturate(1.0 - 8.0 * own.w / max(squares, 1e-30));
@@ -37,6 +35,6 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         } else if other != face && dot(turn, turn) < PARALLEL {
             side.w = -max(thinness, ramp(unequal, UNEQUAL_AREAS));
         }
-        sides[cell(face, j, 3u)] = side;
+        sides[3u * face + j] = side;
     }
 }

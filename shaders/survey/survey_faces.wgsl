@@ -5,8 +5,6 @@
 @group(0) @binding(2) var<storage, read_write> normals: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> sums: array<vec4f>;
 
-fn corner(face: u32, j: u32) -> vec4f { return positions[corners[cell(face, j, 3u)]]; }
-
 @compute @workgroup_size(SUM_GROUP)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let chunk = chunk_of(group);

@@ -35,7 +35,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         normal += normals[face_of(links[link])].w * normals[face_of(links[link])].xyz;
         neighbours += f32(ring[link] != vertex);
         faces += f32(normals[face_of(links[link])].w > 0.0);
-        let side = sides[side_cell(links[link])];
+        let side = sides[side_vector(links[link])];
         let height = max(side.w, 0.0);
         var riser = 0.0;
         for (var top = first; top < min(end, first + NEAREST * BLOCK) && any(side.xyz != vec3f()); top += BLOCK) {

@@ -4,13 +4,13 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 
-/// Fields are stored in blocks of this many elements, column after column, so that neighbouring lanes and invocations
+/// Fields of scalars are stored in blocks of this many elements, column after column, so that neighbouring lanes and invocations
 /// touch neighbouring words.
 pub(crate) const BLOCK: usize = 16;
 /// Sums are first taken over this many faces: one task on the CPU, one workgroup on the GPU.
 pub(crate) const CHUNK: usize = 1024;
 
-/// Where a column of an element is in a field.
+/// Where a column of an element is in a field of scalars.
 #[inline(always)]
 pub(crate) const fn cell(element: usize, column: usize, columns: usize) -> usize {
     (element / BLOCK * columns + column) * BLOCK + element % BLOCK
@@ -144,14 +144,18 @@ pub(crate) type Float4 = [f32; 4];
 /// What a field can hold.
 pub(crate) trait Element: Pod {
     const INDEX: bool = false;
+    /// Whether an element's columns follow each other, so that one gather finds them in one cache line.
+    const SIDE_BY_SIDE: bool = false;
 }
 impl Element for f32 {}
-impl Element for Float4 {}
+impl Element for Float4 {
+    const SIDE_BY_SIDE: bool = true;
+}
 impl Element for u32 {
     const INDEX: bool = true;
 }
 
-/// `N` columns of `T` for each element of `D`, laid out by [`cell`].
+/// `N` columns of `T` for each element of `D`, laid out by [`cell`] or side by side.
 pub(crate) struct Field<D, T, const N: usize>(PhantomData<(D, T)>);
 pub(crate) type PerFace<T, const N: usize = 1> = Field<Faces, T, N>;
 /// A value for each side or corner of each face. Side `j` is opposite corner `j`.

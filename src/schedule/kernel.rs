@@ -44,6 +44,8 @@ impl Access {
 pub(crate) struct Memory {
     pub words: *mut u32,
     pub len: usize,
+    /// No word is above this during the step, which spares a gather from checking each index.
+    pub largest: u32,
 }
 
 // SAFETY: threads reach the words only through views, which keep them apart.

@@ -13,8 +13,9 @@ pub(crate) trait Lanes: Element {
     type Wide<S: Simd>: Copy;
     /// What a load gives.
     type Loaded<S: Simd>: Copy;
-    fn load<S: Simd>(simd: S, elements: &[Self]) -> Self::Loaded<S>;
-    fn store<S: Simd>(value: Self::Wide<S>, elements: &mut [Self]);
+    /// The lanes are `stride` elements apart, which is 1 unless columns are side by side. No word is above `largest`.
+    fn load<S: Simd>(simd: S, elements: &[Self], stride: usize, largest: u32) -> Self::Loaded<S>;
+    fn store<S: Simd>(value: Self::Wide<S>, elements: &mut [Self], stride: usize);
     fn gather<S: Simd>(simd: S, cells: &Cells<Self>) -> Self::Wide<S>;
 }
 
@@ -25,7 +26,7 @@ pub(crate) struct Cells<T> {
     columns: usize,
 }
 
-impl<T: Copy> Cells<T> {
+impl<T: Element> Cells<T> {
     /// # Safety
     /// `first` begins a column of a field of so many `columns`, which has all the `elements`. Both outlive this, and
     /// it is read only in lanes that they have.
@@ -38,9 +39,10 @@ impl<T: Copy> Cells<T> {
     fn read(&self, lane: usize) -> T {
         // SAFETY: the promise made to `new`.
         unsafe {
-            match self.columns {
-                1 => self.first.byte_add(self.elements.scaled(lane, size_of::<T>())).read(),
-                columns => self.first.add(cell(self.elements.scaled(lane, 1), 0, columns)).read(),
+            if T::SIDE_BY_SIDE || self.columns == 1 {
+                self.first.byte_add(self.elements.scaled(lane, self.columns * size_of::<T>())).read()
+            } else {
+                self.first.add(cell(self.elements.scaled(lane, 1), 0, self.columns)).read()
             }
         }
     }
@@ -67,12 +69,12 @@ impl Lanes for u32 {
     type Loaded<S: Simd> = Indices<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[u32]) -> Indices<S> {
-        Indices::new(simd, elements)
+    fn load<S: Simd>(simd: S, elements: &[u32], _: usize, largest: u32) -> Indices<S> {
+        Indices::new(simd, elements, largest)
     }
 
     #[inline(always)]
-    fn store<S: Simd>(value: Uint<S>, elements: &mut [u32]) {
+    fn store<S: Simd>(value: Uint<S>, elements: &mut [u32], _: usize) {
         value.0.store_slice(elements);
     }
 
@@ -87,18 +89,18 @@ impl Lanes for f32 {
     type Loaded<S: Simd> = Float<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[f32]) -> Float<S> {
+    fn load<S: Simd>(simd: S, elements: &[f32], _: usize, _: u32) -> Float<S> {
         Float(Floats::<S>::from_slice(simd, elements))
     }
 
     #[inline(always)]
-    fn store<S: Simd>(value: Float<S>, elements: &mut [f32]) {
+    fn store<S: Simd>(value: Float<S>, elements: &mut [f32], _: usize) {
         value.0.store_slice(elements);
     }
 
     #[inline(always)]
     fn gather<S: Simd>(simd: S, cells: &Cells<f32>) -> Float<S> {
-        Self::load(simd, &cells.read_all(0.0))
+        Float(Floats::<S>::from_slice(simd, &cells.read_all(0.0)))
     }
 }
 
@@ -110,10 +112,10 @@ impl Lanes for Float4 {
     type Loaded<S: Simd> = Vec4<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[Float4]) -> Vec4<S> {
+    fn load<S: Simd>(simd: S, elements: &[Float4], stride: usize, _: u32) -> Vec4<S> {
         let (floats, n) = (elements.as_flattened(), LANES);
-        if S::f32s::LEN < WHOLE_SHUFFLES {
-            return Quads::collect(simd, elements).components();
+        if S::f32s::LEN < WHOLE_SHUFFLES || stride > 1 {
+            return Quads::collect(simd, &(elements, stride)).components();
         }
         let (a, b) = (Floats::<S>::from_slice(simd, &floats[..n]), Floats::<S>::from_slice(simd, &floats[n..2 * n]));
         let (c, d) =
@@ -124,9 +126,9 @@ impl Lanes for Float4 {
     }
 
     #[inline(always)]
-    fn store<S: Simd>(value @ Vec4 { xyz, w }: Vec4<S>, elements: &mut [Float4]) {
-        if S::f32s::LEN < WHOLE_SHUFFLES {
-            return Quads::new(value).store(elements);
+    fn store<S: Simd>(value @ Vec4 { xyz, w }: Vec4<S>, elements: &mut [Float4], stride: usize) {
+        if S::f32s::LEN < WHOLE_SHUFFLES || stride > 1 {
+            return Quads::new(value).store(elements, stride);
         }
         let (floats, n) = (elements.as_flattened_mut(), LANES);
         let ((xz_low, xz_high), (yw_low, yw_high)) = (xyz.x.0.interleave(xyz.z.0), xyz.y.0.interleave(w.0));

@@ -29,15 +29,15 @@ macro_rules! per_row {
 
 impl<S: Simd> Quads<S> {
     #[inline(always)]
-    pub(super) fn collect(simd: S, source: &(impl Source + ?Sized)) -> Self {
+    pub(super) fn collect(simd: S, source: &impl Source) -> Self {
         per_row!(|row| collect_row(simd, source, row))
     }
 
     #[inline(always)]
-    pub(super) fn store(self, elements: &mut [Float4]) {
+    pub(super) fn store(self, elements: &mut [Float4], stride: usize) {
         for part in 0..LANES / 4 {
             for (row, register) in self.0.iter().enumerate() {
-                elements[4 * part + row].copy_from_slice(&register.as_slice()[4 * part..][..4]);
+                elements[(4 * part + row) * stride].copy_from_slice(&register.as_slice()[4 * part..][..4]);
             }
         }
     }

@@ -35,17 +35,18 @@ pub(super) trait Source {
     fn lane(&self, lane: usize) -> Float4;
 }
 
-impl Source for [Float4] {
+/// Elements, and how far apart the lanes are in them.
+impl Source for (&[Float4], usize) {
     #[inline(always)]
     fn lane(&self, lane: usize) -> Float4 {
-        self[lane]
+        self.0[lane * self.1]
     }
 }
 
 /// The `vec4f`s of every fourth lane from `row` on. One 128-bit load for each is four times as fast as a gather
 /// instruction for each component.
 #[inline(always)]
-pub(super) fn collect_row<S: Simd>(simd: S, source: &(impl Source + ?Sized), row: usize) -> Floats<S> {
+pub(super) fn collect_row<S: Simd>(simd: S, source: &impl Source, row: usize) -> Floats<S> {
     per_register!(simd, |first| {
         let mut register = S::f32s::splat(simd, 0.0);
         for part in 0..S::f32s::LEN / 4 {

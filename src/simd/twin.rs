@@ -6,14 +6,16 @@ use std::ops::Deref;
 use bytemuck::Pod;
 use fearless_simd::{Level, Simd};
 
+use super::indices::MAX_BYTES;
 use super::view::{At, View};
 use crate::schedule::{Access, Argument, Buffer, CHUNK, Call, Contents, Domain, DomainType, Memory, Record};
 
 /// Defines a kernel from its twin. The shader is the file of the same name in the `folder!()` of its stage, with
-/// the stage's `PRELUDE` before it. The twin's parameters after `at` are its bindings 0, 1, 2 and so on.
+/// the stage's `PRELUDE` before it, and the files of `shaders/pieces/` that are named `with` it: functions on bindings
+/// that several shaders have. The twin's parameters after `at` are its bindings 0, 1, 2 and so on.
 /// [`Schedule`](crate::schedule::Schedule) gains a method of that name, which appends a step.
 macro_rules! kernel {
-    ($(#[$meta:meta])* fn $name:ident<S: Simd>($at:ident: At<S, $domain:ty> $(, $binding:ident: $type:ty)* $(,)?) $body:block) => {
+    ($(with $($piece:ident),+;)? $(#[$meta:meta])* fn $name:ident<S: Simd>($at:ident: At<S, $domain:ty> $(, $binding:ident: $type:ty)* $(,)?) $body:block) => {
         const _: () = {
             use $crate::simd::twin::{Binding, Twin, run_widest};
             use $crate::schedule::{Call, DomainType, Kernel, Schedule};
@@ -42,7 +44,10 @@ macro_rules! kernel {
             static KERNEL: Kernel = Kernel {
                 name: stringify!($name),
                 prelude: PRELUDE,
-                shader: include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", folder!(), "/", stringify!($name), ".wgsl")),
+                shader: concat!(
+                    $($(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/pieces/", stringify!($piece), ".wgsl")),)+)?
+                    include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", folder!(), "/", stringify!($name), ".wgsl")),
+                ),
                 domain: <$domain>::DOMAIN,
                 bindings: &[$(<$type>::ACCESS),*],
                 seldom: &[$(<$type>::SELDOM),*],
@@ -120,12 +125,13 @@ impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ,
     }
 
     #[inline(always)]
-    unsafe fn view(Memory { words, len }: Memory, call: &Call) -> Self {
+    unsafe fn view(Memory { words, len, largest }: Memory, call: &Call) -> Self {
+        assert!(4 * len as u64 <= MAX_BYTES);
         if WRITE && matches!(L::SHAPE.domain, Domain::Chunks) {
             // SAFETY: this row of sums is this chunk's.
             unsafe { words.add(call.elements.start / CHUNK * L::SHAPE.words).write_bytes(0, L::SHAPE.words) };
         }
-        View { words, len, contents: PhantomData }
+        View { words, len, largest, contents: PhantomData }
     }
 
     #[inline(always)]

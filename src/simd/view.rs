@@ -84,6 +84,7 @@ impl<S: Simd, D: DomainType> Iterator for Batches<S, D> {
 pub(crate) struct View<L, const READ: bool, const WRITE: bool> {
     pub(super) words: *mut u32,
     pub(super) len: usize,
+    pub(super) largest: u32,
     pub(super) contents: PhantomData<L>,
 }
 
@@ -132,15 +133,20 @@ impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
 }
 
 impl<D: DomainType, T: Lanes, const N: usize, const READ: bool, const WRITE: bool> View<Field<D, T, N>, READ, WRITE> {
+    /// The cells from one lane to the next, and from one column to the next.
+    const STRIDE: usize = if T::SIDE_BY_SIDE { N } else { 1 };
+    const COLUMN: usize = if T::SIDE_BY_SIDE { 1 } else { BLOCK };
+
     #[inline(always)]
     fn run<S: Simd>(self, at: At<S, D>, column: usize) -> *mut [T] {
         assert!(column < N);
         // SAFETY: the elements at `at` are in the buffer. Saying so spares a check for null at every load.
         let first = unsafe {
             std::hint::assert_unchecked(!self.words.is_null());
-            self.words.cast::<T>().add(cell(at.first, 0, N)).add(column * BLOCK)
+            let element = if T::SIDE_BY_SIDE { at.first * N } else { cell(at.first, 0, N) };
+            self.words.cast::<T>().add(element).add(column * Self::COLUMN)
         };
-        std::ptr::slice_from_raw_parts_mut(first, LANES)
+        std::ptr::slice_from_raw_parts_mut(first, (LANES - 1) * Self::STRIDE + 1)
     }
 }
 
@@ -148,7 +154,7 @@ impl<D: DomainType, T: Lanes, const N: usize, const WRITE: bool> View<Field<D, T
     #[inline(always)]
     pub fn load_column<S: Simd>(self, at: At<S, D>, column: usize) -> T::Loaded<S> {
         // SAFETY: the elements at `at` are in the buffer, and only this thread may write them.
-        T::load(at.simd, unsafe { &*self.run(at, column) })
+        T::load(at.simd, unsafe { &*self.run(at, column) }, Self::STRIDE, self.largest)
     }
 
     /// Three columns in a row.
@@ -162,7 +168,7 @@ impl<D: DomainType, T: Lanes, const N: usize, const READ: bool> View<Field<D, T,
     #[inline(always)]
     pub fn store_column<S: Simd>(self, at: At<S, D>, column: usize, value: T::Wide<S>) {
         // SAFETY: the elements at `at` are in the buffer, and only this thread may touch them.
-        T::store(value, unsafe { &mut *self.run(at, column) });
+        T::store(value, unsafe { &mut *self.run(at, column) }, Self::STRIDE);
     }
 }
 
@@ -202,7 +208,7 @@ impl<D: DomainType, const N: usize, const WRITE: bool> View<Field<D, Float4, N>,
     #[inline(always)]
     pub fn load_quads<S: Simd>(self, at: At<S, D>, column: usize) -> Quads<S> {
         // SAFETY: as in `load_column`.
-        Quads::collect(at.simd, unsafe { &*self.run(at, column) })
+        Quads::collect(at.simd, &(unsafe { &*self.run(at, column) }, N))
     }
 }
 
@@ -210,7 +216,7 @@ impl<D: DomainType, const N: usize, const READ: bool> View<Field<D, Float4, N>, 
     #[inline(always)]
     pub fn store_quads<S: Simd>(self, at: At<S, D>, column: usize, value: Quads<S>) {
         // SAFETY: as in `store_column`.
-        value.store(unsafe { &mut *self.run(at, column) });
+        value.store(unsafe { &mut *self.run(at, column) }, N);
     }
 }
 
@@ -248,12 +254,12 @@ impl<D: DomainType, T: Lanes, const N: usize> In<Field<D, T, N>> {
         // A branch that is never taken delays nothing, as clamping would.
         let check = |beyond: bool| assert!(!beyond, "a twin gathered beyond its buffer");
         if let Some(column) = column.everywhere() {
-            check(column as usize >= N || wide.beyond(cells / N));
+            check(column as usize >= N || index.exceeds(cells / N));
             // SAFETY: checked.
-            return unsafe { Cells::new(first.add(column as usize * BLOCK), index.in_memory(spare), N) };
+            return unsafe { Cells::new(first.add(column as usize * Self::COLUMN), index.in_memory(spare), N) };
         }
-        let row = (wide & !(BLOCK as u32 - 1)) * (N as u32 - 1) + wide;
-        let cell = row + (column.widen(wide.0.token()) << BLOCK.ilog2());
+        let row = if T::SIDE_BY_SIDE { wide * N as u32 } else { (wide & !(BLOCK as u32 - 1)) * (N as u32 - 1) + wide };
+        let cell = row + (column.widen(wide.0.token()) << Self::COLUMN.ilog2());
         check(cell.beyond(cells));
         // SAFETY: checked.
         unsafe { Cells::new(first, cell.in_memory(spare), 1) }
@@ -378,7 +384,7 @@ impl In<Strided> {
                 point[..3].copy_from_slice(unsafe { &*vertex });
             }
         }
-        Float4::load(at.simd, &points).xyz
+        Float4::load(at.simd, &points, 1, u32::MAX).xyz
     }
 }
 

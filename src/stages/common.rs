@@ -7,6 +7,7 @@ pub(super) use crate::schedule::{
     Faces, Float4, Mark, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Placement, Record, Rows, Sources,
     Strided, Sums, Vertices,
 };
+pub(super) use crate::simd::functions::*;
 pub(super) use crate::simd::indices::{Index, face_of, side_of};
 pub(super) use crate::simd::quads::Quads;
 pub(super) use crate::simd::twin::{Constants, Seldom, Uniform, kernel};

@@ -53,8 +53,11 @@ impl Adjacency {
         let blocks = links.rows.len() - 1;
         let pair_page = |first: usize| {
             let mut odd = Vec::new();
-            (first..blocks.min(first + links.page / BLOCK))
-                .for_each(|block| pair(faces, links, block, &across, &mut odd));
+            fearless_simd::dispatch!(fearless_simd::Level::new(), _ => {
+                for block in first..blocks.min(first + links.page / BLOCK) {
+                    pair(faces, links, block, &across, &mut odd);
+                }
+            });
             odd
         };
         let mut odd: Vec<u32> =
@@ -185,6 +188,7 @@ impl Adjacency {
 
 /// Gives each side that leaves a block's vertices the one that arrives from its other end, a vertex in each lane. A side
 /// is `odd` if another leaves for that end too, or if two arrive from it.
+#[inline(always)]
 fn pair(faces: &[[u32; 3]], links: &Links, block: usize, across: &[AtomicU32], odd: &mut Vec<u32>) {
     let rows = links.links[links.rows[block] as usize..links.rows[block + 1] as usize].as_chunks::<BLOCK>().0;
     let rows = &rows[..rows.len().min(FEW)];

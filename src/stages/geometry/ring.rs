@@ -10,14 +10,15 @@ const DAMPING: f32 = 12.0;
 pub(crate) struct Ring {
     rows: Buffer<Rows>,
     pub neighbours: Buffer<PerLink<u32>>,
+    shares: Buffer<PerVertex<f32>>,
 }
 
 impl Ring {
     /// `across` is the frame's adjacency.
     pub fn new(s: &mut Schedule, inputs: &Inputs, across: Buffer<PerSide<u32>>) -> Self {
-        let neighbours = s.buffer();
-        s.link_vertices(inputs.rows, inputs.links, inputs.corners, across, neighbours);
-        Self { rows: inputs.rows, neighbours }
+        let (neighbours, shares) = (s.buffer(), s.buffer());
+        s.link_vertices(inputs.rows, inputs.links, inputs.corners, across, neighbours, shares);
+        Self { rows: inputs.rows, neighbours, shares }
     }
 
     /// How many plain sweeps spread as far as so many accelerated ones.
@@ -30,7 +31,8 @@ impl Ring {
     pub fn extend(self, s: &mut Schedule, levels: &mut Vec<Buffer<PerVertex<Float4>>>, sweeps: usize) {
         for k in levels.len() - 1..sweeps {
             let (momentum, next) = (k as f32 / (k as f32 + DAMPING), s.buffer());
-            s.diffuse_vertices(momentum, self.rows, self.neighbours, levels[k.saturating_sub(1)], levels[k], next);
+            let earlier = levels[k.saturating_sub(1)];
+            s.diffuse_vertices(momentum, self.rows, self.neighbours, self.shares, earlier, levels[k], next);
             levels.push(next);
         }
     }

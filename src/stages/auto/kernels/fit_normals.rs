@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner, place_plane, set_equation;
     /// Sets up each normal's equation for the vertices as they stand, sweeps it once, and places the face's plane.
     fn fit_normals<S: Simd>(
         at: At<S, Faces>,

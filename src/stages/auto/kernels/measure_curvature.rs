@@ -18,6 +18,7 @@ pub(crate) struct Outliers {
 }
 
 kernel!(
+    with corner;
     /// Each face's curvature tensor and roughness, both times its area, and how freely they spread over each side.
     fn measure_curvature<S: Simd>(
         at: At<S, Faces>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner, place_plane;
     /// Brings each plane to its face's centroid, and leaves its normal.
     fn place_planes<S: Simd>(
         at: At<S, Faces>,

@@ -16,6 +16,7 @@ fn apply<S: Simd>(diagonal: Vec3<S>, mixed: Vec3<S>, v: Vec3<S>) -> Vec3<S> {
 }
 
 kernel!(
+    with side_edge, spread_moments;
     /// Spreads curvature once more, and gives the turn that it predicts from each centroid to the middle of each side.
     /// `faint` is the logarithm of the squared curvature, in noise powers, of which half is kept: carved, then sharp.
     fn predict_turns<S: Simd>(

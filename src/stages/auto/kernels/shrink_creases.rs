@@ -13,6 +13,7 @@ pub(crate) struct Continuation {
 }
 
 kernel!(
+    with corner, place_plane, set_equation;
     /// The weights w_e, the P-subproblem and the multipliers z_P. Then, as `fit_normals`, a sweep of the N-subproblem.
     fn shrink_creases<S: Simd>(
         at: At<S, Faces>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with spread_moments;
     /// Averages curvature and roughness with the neighbours', but not across creases.
     fn spread_curvature<S: Simd>(
         at: At<S, Faces>,

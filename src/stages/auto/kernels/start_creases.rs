@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner;
     /// Sets up ADMM on the first-order term, in each face's own scale.
     fn start_creases<S: Simd>(
         at: At<S, Faces>,

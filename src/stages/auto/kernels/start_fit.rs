@@ -15,6 +15,7 @@ pub(crate) struct Start {
 }
 
 kernel!(
+    with corner;
     /// Starts a pass of the second-order fit. A face forgets what was found as far as it is not sharp.
     fn start_fit<S: Simd>(
         at: At<S, Faces>,

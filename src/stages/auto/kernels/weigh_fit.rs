@@ -27,6 +27,7 @@ pub(crate) struct Weighting {
 const LONGEST: f32 = 25.0;
 
 kernel!(
+    with side_edge;
     /// The terms of one round of a fit: the weight and the predicted turn of each side, and the bulge of each face.
     fn weigh_fit<S: Simd>(
         at: At<S, Faces>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner;
     /// Each face's unit normal and area s_τ, or zeros if it is left out.
     fn face_geometry<S: Simd>(
         at: At<S, Faces>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with total;
     /// The stopping rule: the mean over faces of |ΔN|² is below the tolerance.
     fn admm_check<S: Simd>(
         at: At<S, One>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with total;
     /// The step length and the momentum of a conjugate-gradient step, one of each for all three components.
     fn cg_scalars<S: Simd>(at: At<S, One>, first: Constants<u32>, sums: In<Sums<4>>, solver: InOut<Record<Solver>>) {
         let last = solver.get(at);

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner;
     /// len(e) of each side, then len(l) of the line from the barycentre to each corner.
     fn measure_sides<S: Simd>(
         at: At<S, Faces>,

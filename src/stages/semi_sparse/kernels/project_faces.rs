@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner;
     /// The vertex update's local step: where each face would have its corners, as a pull and a weight.
     fn project_faces<S: Simd>(
         at: At<S, Faces>,

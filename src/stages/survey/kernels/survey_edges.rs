@@ -12,6 +12,7 @@ const EQUAL_AREAS: f32 = 0.02;
 const UNEQUAL_AREAS: [f32; 2] = [0.06, 0.2];
 
 kernel!(
+    with corner;
     /// Sorts each face's sides into sharp ones, which may be steps, and coplanar ones, which suggest a CAD model.
     fn survey_edges<S: Simd>(
         at: At<S, Faces>,

@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with corner;
     /// Sums the centroids and the mean edge lengths of the tile's own faces, and gives every face its normal and area.
     fn survey_faces<S: Simd>(
         at: At<S, Faces>,
