@@ -82,6 +82,7 @@ fn obj_index_forms_and_continued_lines() {
         assert!(check_triangle("obj", format!("{start}f {face}\n")).warnings().is_empty());
     }
     check_triangle("obj", "f 1 2 3\n# C:\\scans\\\nv 0 0 0\ng a\\\nv 1 \\\n 0 0\n\u{feff}v 0 1 0\nl 1 2\n");
+    check_triangle("obj", "v 0 0 0\nv 1 0\\# x and y\n 0\nv 0 1 0\nf 1 2\\#\n3\n");
     let relative = read("obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf -3 -2 -1\nv 1 1 0\nf -3 -1 -2\n");
     assert_eq!(relative.triangles(), [0, 1, 2, 1, 3, 2]);
     assert!(check_triangle("obj", format!("{start}f 1//1 2//1 3//7\n")).warnings()[0].starts_with("line 6: `3//7`"));

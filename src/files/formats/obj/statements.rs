@@ -17,6 +17,7 @@ pub(super) struct Statement {
     pub(super) name: Span,
     /// Up to a comment, and over any continued lines.
     pub(super) arguments: Span,
+    is_continued: bool,
 }
 
 /// Only the statements of geometry can be continued: a name or a comment may end in a Windows path's backslash.
@@ -37,13 +38,13 @@ pub(super) fn statements(bytes: &[u8], span: Span) -> impl Iterator<Item = State
                 [b'v' | b'V', b't' | b'T'] => Keyword::Uv,
                 _ => Keyword::Other,
             };
-            let mut arguments = name.end..line.end;
+            let (mut arguments, first_end) = (name.end..line.end, line.end);
             let mut last = line;
             while keyword != Keyword::Other && bytes[last].trim_ascii_end().ends_with(b"\\") {
                 let Some(next) = lines.next() else { break };
                 (arguments.end, last) = (next.end, next);
             }
-            Some(Statement { keyword, name, arguments })
+            Some(Statement { keyword, name, is_continued: arguments.end > first_end, arguments })
         },
     )
 }
@@ -56,7 +57,7 @@ pub(crate) fn is_last_line(line: &[u8]) -> bool {
 impl Statement {
     #[inline(always)]
     pub(super) fn values<'a>(&self, bytes: &'a [u8]) -> impl Iterator<Item = Span> + use<'a> {
-        let mut tokens = Tokens::new(bytes, self.arguments.clone());
+        let (mut tokens, is_continued) = (Tokens::new(bytes, self.arguments.clone()), self.is_continued);
         std::iter::from_fn(
             #[inline(always)]
             move || loop {
@@ -65,6 +66,10 @@ impl Statement {
                     // A comment amid continued lines.
                     tokens = Tokens::new(bytes, text::line_end(bytes, token.start)..tokens.rest().end);
                     continue;
+                }
+                if is_continued && let Some(len) = bytes[token.clone()].windows(2).position(|pair| pair == b"\\#") {
+                    token.end = token.start + len + 1;
+                    tokens = Tokens::new(bytes, token.end..tokens.rest().end);
                 }
                 token.end -= usize::from(bytes[token.end - 1] == b'\\');
                 if !token.is_empty() {
