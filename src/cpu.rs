@@ -7,7 +7,9 @@ use bytemuck::Pod;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::schedule::{Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
+use crate::schedule::{
+    Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step,
+};
 
 /// Words in a cache line.
 const LINE: usize = 16;

@@ -57,9 +57,17 @@ pub(crate) fn weld_by(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) ->
         table.clear();
         table.resize(slots, VACANT);
         // Blocks and their entries are in index order, so the first of a kind to arrive is the lowest.
-        for &entry in blocks.iter().flat_map(|block| block.bucket(bucket)) {
-            if let Some(first) = find_or_insert(table, entry, &point) {
-                lowest[entry as u32 as usize].store(first, Ordering::Relaxed);
+        let mut repeats = 0;
+        for entries in blocks.iter().map(|block| block.bucket(bucket)) {
+            if std::mem::take(&mut repeats) > entries.len() / 4 {
+                // A repeat has its point compared. In a loop of their own, those misses of the cache overlap.
+                entries.iter().for_each(|&entry| _ = std::hint::black_box(point(entry as u32 as usize)));
+            }
+            for &entry in entries {
+                if let Some(first) = find_or_insert(table, entry, &point) {
+                    lowest[entry as u32 as usize].store(first, Ordering::Relaxed);
+                    repeats += 1;
+                }
             }
         }
     });

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Tile;
+use super::shelf::Shelf;
 use crate::coordinate::sealed::Points;
 use crate::coordinate::{Coordinate, is_finite, middle, relative, triples, typical_distance, widen};
 use crate::stages::{Guide, Measures, Program};
@@ -21,6 +22,8 @@ pub(crate) struct Frame<'a> {
     pub unit: f64,
     /// Of the whole surface, if this is a block of one.
     pub surface_faces: Option<usize>,
+    /// Likewise what outlasts a run, since a block is surveyed in one and solved in another.
+    pub shelf: Option<&'a dyn Shelf>,
     /// A weight for each welded vertex.
     mask: Option<Vec<f32>>,
 }
@@ -41,14 +44,16 @@ impl<'a> Frame<'a> {
             points: T::points(points),
             unit,
             surface_faces: None,
+            shelf: None,
             mask,
         })
     }
 
     /// Makes it a block of a surface, all of whose blocks share their `unit`.
     #[cfg(feature = "cli")]
-    pub fn in_surface(self, faces: usize, unit: f64) -> Self {
-        Self { program: Arc::new(Program::new(self.options, unit, false)), unit, surface_faces: Some(faces), ..self }
+    pub fn in_surface(self, faces: usize, unit: f64, shelf: &'a dyn Shelf) -> Self {
+        let program = Arc::new(Program::new(self.options, unit, false));
+        Self { program, unit, surface_faces: Some(faces), shelf: Some(shelf), ..self }
     }
 
     #[inline(always)]

@@ -3,33 +3,41 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Mutex, PoisonError};
 
-use super::{Assembly, Frame, OnProgress, Plan, Solved, Stopwatch, Survey, Tile, workers};
-use crate::schedule::Stage;
+use super::shelf::{Shelf, Slabs};
+use super::{Assembly, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey, workers};
+use crate::schedule::{BufferId, Sizes, Stage};
 use crate::topology::Tiling;
 use crate::{Error, lock};
 
 #[derive(Default)]
 pub(crate) struct OnCpu {
     arenas: Mutex<Vec<Vec<u32>>>,
-    kept: Mutex<HashMap<(Tiling, usize), Kept>>,
+    kept: Kept,
 }
 
 /// What a solve need not work out again.
+#[derive(Default)]
 struct Kept {
-    /// The contents of [`Program::local`](crate::stages::Program::local).
-    local: [Vec<u32>; 2],
-    /// If all tiles fit the budget.
-    tile: Option<Tile>,
+    tiling: Option<Tiling>,
+    /// What the survey found in each tile and, if all fit the budget, their inputs too.
+    slabs: Slabs,
+    /// Of the tiles whose inputs are there.
+    shares: Mutex<HashMap<usize, (Sizes, Share)>>,
+}
+
+/// The buffers of a tile that go on the shelf.
+fn shelved(frame: &Frame, with_inputs: bool) -> Vec<BufferId> {
+    if with_inputs { frame.program.surveyed() } else { frame.program.local.map(|buffer| buffer.id).into() }
 }
 
 impl OnCpu {
     pub fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
         let (program, by_tile) = (&*frame.program, Mutex::new(BTreeMap::new()));
         let steps = program.survey_steps().0;
-        let fit =
-            |ids: &[usize]| program.bytes_of(ids, plan.capacity) * plan.tiling.tiles as u64 <= plan.budget.kept_bytes;
-        let keep_tiles = fit(&program.surveyed());
-        lock(&self.kept).clear();
+        let keep_tiles =
+            program.bytes_of(&program.surveyed(), plan.capacity) * plan.tiling.tiles as u64 <= plan.budget.kept_bytes;
+        self.kept = Kept { tiling: Some(plan.tiling), ..Kept::default() };
+        let (shelf, shelved) = (frame.shelf.unwrap_or(&self.kept.slabs), shelved(frame, keep_tiles));
         workers::for_each_tile(frame, plan, &self.arenas, steps.len(), on_progress, |machine, number, count_step| {
             let mut stopwatch = Stopwatch::start();
             let tile = frame.tile(plan.tiling, number);
@@ -42,9 +50,9 @@ impl OnCpu {
             }
             let mut survey = Survey::of(&tile);
             survey.take_sums(program, |id| machine.read(id));
-            if plan.budget.kept_bytes > 0 {
-                let local = program.local.map(|buffer| machine.read(buffer.id).to_vec());
-                lock(&self.kept).insert((plan.tiling, number), Kept { local, tile: keep_tiles.then_some(tile) });
+            shelf.put((plan.tiling, number), &shelved.iter().map(|&id| machine.read(id)).collect::<Vec<_>>());
+            if keep_tiles {
+                lock(&self.kept.shares).insert(number, (tile.patch.sizes, tile.share(program)));
             }
             stopwatch.lap(Some(Stage::Survey));
             lock(&by_tile).insert(number, Survey { work: stopwatch.seconds, ..survey });
@@ -56,26 +64,37 @@ impl OnCpu {
     }
 
     pub fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
-        lock(&self.kept).retain(|&(tiling, _), _| tiling == plan.tiling);
+        let kept = Some(std::mem::take(&mut self.kept)).filter(|kept| kept.tiling == Some(plan.tiling));
+        let kept = kept.unwrap_or_default();
+        let shelf: &dyn Shelf = frame.shelf.unwrap_or(&kept.slabs);
         let (program, assembly) = (&*frame.program, Mutex::new(Assembly::new(frame, plan)));
-        // All tiles have been kept, or none.
-        let steps = program.solve_steps(plan.measures, !lock(&self.kept).is_empty());
+        let steps = program.solve_steps(plan.measures, false);
         workers::for_each_tile(frame, plan, &self.arenas, steps.len(), on_progress, |machine, number, count_step| {
             let mut stopwatch = Stopwatch::start();
-            let kept = lock(&self.kept).remove(&(plan.tiling, number));
-            let (local, tile) = kept.map(|kept| (kept.local, kept.tile)).unwrap_or_default();
-            let tile = tile.unwrap_or_else(|| frame.tile(plan.tiling, number));
-            stopwatch.lap(None);
-            plan.budget.check(program, tile.patch.sizes)?;
-            tile.load(program, machine);
-            program.local.iter().zip(local).for_each(|(buffer, words)| machine.write(buffer.id, &words));
+            let whole = lock(&kept.shares).remove(&number);
+            let shelved = shelved(frame, whole.is_some());
+            let share = if let Some((sizes, share)) = whole {
+                plan.budget.check(program, sizes)?;
+                machine.resize(sizes);
+                share
+            } else {
+                let tile = frame.tile(plan.tiling, number);
+                plan.budget.check(program, tile.patch.sizes)?;
+                tile.load(program, machine);
+                tile.share(program)
+            };
+            let is_surveyed =
+                shelf.take((plan.tiling, number), &mut |place, words| machine.write(shelved[place], words));
             machine.write(program.measures.id, bytemuck::cast_slice(plan.measures.as_slice()));
+            stopwatch.lap(None);
             for &step in &steps {
-                machine.run(step);
-                stopwatch.lap(Some(program.schedule.steps()[step].stage));
+                let stage = program.schedule.steps()[step].stage;
+                if !(is_surveyed && stage == Stage::Survey) {
+                    machine.run(step);
+                    stopwatch.lap(Some(stage));
+                }
                 count_step()?;
             }
-            let share = tile.share(program);
             let mut assembly = lock(&assembly);
             assembly.add(&share, Solved::new(program, |id| machine.read(id)));
             assembly.work.add(stopwatch.seconds);

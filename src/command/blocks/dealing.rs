@@ -17,7 +17,8 @@ use crate::{Options, pages};
 /// The points and the weights that were asked for.
 const ANSWERS: Channel = "answers";
 const SAMPLES: Channel = "samples";
-/// A part's triangles that touch a block: their points, weights and sources, then their corners.
+/// A part's triangles that touch a block: their points, weights and sources, then their corners. With no
+/// corners, each three points are a triangle.
 pub(super) const DEALT: Channel = "dealt";
 
 /// Where a vertex or a normal is stored: a part, and its number there.
@@ -100,8 +101,8 @@ pub(super) fn deal(task: &mut Task) -> Outcome<Dealt> {
     let (edge, magnitude) = measure(corners.as_chunks().0, &points);
 
     let partition = &task.state.surface.partition;
-    let cells: Vec<u32> =
-        points.iter().map(|point| if is_finite(*point) { partition.cell_of(point) } else { NONE }).collect();
+    let mut cells = partition.cells_of(&points);
+    cells.iter_mut().zip(&points).filter(|(_, point)| !is_finite(**point)).for_each(|(cell, _)| *cell = NONE);
     let (triangles, spare) = (corners.as_chunks_mut::<3>().0, partition.cells());
     if cells.contains(&NONE) {
         // Such a face is left out, but its other corners must still move with those that they coincide with.
@@ -124,12 +125,16 @@ pub(super) fn deal(task: &mut Task) -> Outcome<Dealt> {
     let by_cell = Groups::new(spare + 1, all, |(cell, face)| [(cell, triangles[face as usize])]);
 
     let (mut outbox, mut counts, mut numbering) = (task.send(DEALT)?, Vec::new(), Numbering::new(points.len()));
+    // In a shuffled file a part's faces share so few vertices that it is cheaper to send those twice.
+    let is_scattered = points.len() > 5 * triangles.len() / 2;
     for cell in (0..spare).filter(|&cell| !by_cell.get(cell).is_empty()) {
-        let (local, used) = numbering.of(by_cell.get(cell));
+        let dealt = by_cell.get(cell);
+        let (local, used) =
+            if is_scattered { (Vec::new(), dealt.as_flattened().to_vec()) } else { numbering.of(dealt) };
         let weights: Vec<f32> = used.iter().map_while(|&vertex| weights.get(vertex as usize).copied()).collect();
         outbox.to(cell).put_points(used.iter().map(|&vertex| points[vertex as usize]))?.put(&weights)?;
         outbox.put(&used.iter().map(|&vertex| sources[vertex as usize]).collect::<Vec<_>>())?.put(&local)?;
-        counts.push((cell, local.len()));
+        counts.push((cell, dealt.len()));
     }
     outbox.finish()?;
     Ok(Dealt { counts, lost: by_cell.get(spare).len(), edge, magnitude })

@@ -6,6 +6,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use serde::Serialize;
@@ -73,6 +74,11 @@ impl Scratch {
         self.open(channel, subject, 0)
     }
 
+    /// The same, for a file that is named otherwise.
+    pub fn whole(&self, channel: Channel, name: String) -> io::Result<Parcel> {
+        Ok(Parcel { sender: 0, file: BufReader::new(File::open(self.path(channel, name))?) })
+    }
+
     fn open(&self, channel: Channel, sender: usize, start: u64) -> io::Result<Parcel> {
         let mut file = File::open(self.path(channel, sender))?;
         file.seek(SeekFrom::Start(start))?;
@@ -91,6 +97,23 @@ impl Scratch {
 
     pub fn clear(&self, channel: Channel) {
         let _ = fs::remove_dir_all(self.0.join(channel));
+    }
+
+    /// Clears on a thread of its own, since removing a file waits for what is being written of it.
+    pub fn start_clearing(&self, channels: Vec<Channel>) -> Clearing {
+        let scratch = Self(self.0.clone());
+        let clear = move || channels.into_iter().for_each(|channel| scratch.clear(channel));
+        Clearing(std::thread::Builder::new().spawn(clear).ok())
+    }
+}
+
+/// Dropping it waits until the channels are gone.
+#[derive(Default)]
+pub(super) struct Clearing(Option<JoinHandle<()>>);
+
+impl Drop for Clearing {
+    fn drop(&mut self) {
+        self.0.take().map(JoinHandle::join);
     }
 }
 

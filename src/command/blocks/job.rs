@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::allotment::{Allotment, refusal};
-use super::exchange::{Channel, Outbox, Scratch};
+use super::exchange::{Channel, Clearing, Outbox, Scratch};
 use super::folder::Folder;
 use super::state::{Entry, StageTime, State};
 use super::{Fault, Outcome, Resources, dealing, machine, reading, shading, solving, welding, writing};
@@ -59,9 +59,9 @@ stages! {
     Answer: "looking up", 0.01, dealing::answer, dealing::after_answer;
     Deal: "dealing", 0.04, dealing::deal, dealing::after_deal;
     Weld: "welding", 0.08, welding::weld, welding::after_weld;
-    Survey: "surveying", 0.19, solving::survey, solving::after_survey;
+    Survey: "surveying", 0.24, solving::survey, solving::after_survey;
     Widen: "widening", 0.0, welding::widen, welding::after_widen;
-    Solve: "denoising", 0.60, solving::solve, solving::after_solve;
+    Solve: "denoising", 0.55, solving::solve, solving::after_solve;
     Update: "updating", 0.0, shading::update, shading::after_update;
     Shade: "shading", 0.0, shading::shade, shading::after_shade;
     Smooth: "smoothing", 0.0, shading::smooth, shading::after_smooth;
@@ -157,7 +157,7 @@ impl Lease {
             parts: Vec::new(),
             surface: Default::default(),
         };
-        let job = Job { scratch: Scratch(scratch.path.clone()), state };
+        let job = Job { scratch: Scratch(scratch.path.clone()), state, clearing: Clearing::default() };
         writing::check_space_by_estimate(&job)
             .and_then(|()| Ok(job.scratch.save(STATES, 0, &job.state)?))
             .map_err(|fault| job.failure(fault))?;
@@ -178,6 +178,8 @@ pub(super) fn folder_of(file: &Path) -> PathBuf {
 pub struct Job {
     pub(super) scratch: Scratch,
     pub(super) state: State,
+    /// Of what the stage before has spent.
+    clearing: Clearing,
 }
 
 impl Job {
@@ -187,7 +189,8 @@ impl Job {
     /// If the folder cannot be read, as when a worker does not share it.
     pub fn open(folder: &Path, closed: usize) -> Result<Self, Failure> {
         let scratch = Scratch(folder.into());
-        Ok(Self { state: scratch.load(STATES, closed).map_err(|cause| Failure::reading(folder, cause))?, scratch })
+        let state = scratch.load(STATES, closed).map_err(|cause| Failure::reading(folder, cause))?;
+        Ok(Self { scratch, state, clearing: Clearing::default() })
     }
 
     /// How many tasks the stage has, unless the job is done.
@@ -239,7 +242,10 @@ impl Job {
         (self.state.stage, self.state.subjects, self.state.began) = (next.stage, next.subjects, SystemTime::now());
         self.scratch.save(STATES, closed, &self.state).map_err(|cause| self.failure(cause.into()))?;
         // Only now, as a worker that dies before here is followed by one that needs them.
-        next.spent.into_iter().chain([NOTES]).for_each(|channel| self.scratch.clear(channel));
+        self.scratch.clear(NOTES);
+        if !next.spent.is_empty() {
+            self.clearing = self.scratch.start_clearing(next.spent);
+        }
         Ok(self)
     }
 

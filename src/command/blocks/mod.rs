@@ -14,6 +14,7 @@ mod machine;
 mod partition;
 mod reading;
 mod shading;
+mod shelf;
 mod solving;
 mod state;
 mod welding;

@@ -33,17 +33,31 @@ impl Partition {
     /// Equal points are in the same cell.
     #[inline(always)]
     pub fn cell_of(&self, point: &Point) -> u32 {
-        let (coordinates, mut first, mut len) =
-            ([along(0, point), along(1, point), along(2, point)], 0, self.cuts.len());
-        while len > 1 {
-            let (axis, value) = self.cuts[first + len / 2];
-            (first, len) = std::hint::select_unpredictable(
-                coordinates[axis] < value,
-                (first, len / 2),
-                (first + len / 2, len - len / 2),
-            );
+        self.descend(&[*point])[0]
+    }
+
+    /// [`cell_of`](Self::cell_of) for each point.
+    pub fn cells_of(&self, points: &[Point]) -> Vec<u32> {
+        let ((runs, rest), mut cells) = (points.as_chunks::<8>(), Vec::with_capacity(points.len()));
+        runs.iter().for_each(|run| cells.extend(self.descend(run)));
+        cells.extend(rest.iter().map(|point| self.cell_of(point)));
+        cells
+    }
+
+    /// Each step down waits for the one before, so several points go together in little more time than one.
+    #[inline(always)]
+    fn descend<const N: usize>(&self, points: &[Point; N]) -> [u32; N] {
+        let coordinates = points.each_ref().map(|point| [along(0, point), along(1, point), along(2, point)]);
+        let mut nodes = [(0, self.cuts.len()); N];
+        for _ in 0..self.cuts.len().next_power_of_two().ilog2() {
+            for (node, coordinates) in nodes.iter_mut().zip(&coordinates) {
+                let (first, len) = *node;
+                let (axis, value) = self.cuts[first + len / 2];
+                let is_below = (coordinates[axis] < value) & (len > 1);
+                *node = std::hint::select_unpredictable(is_below, (first, len / 2), (first + len / 2, len - len / 2));
+            }
         }
-        first as u32
+        nodes.map(|(first, _)| first as u32)
     }
 }
 

@@ -8,6 +8,7 @@ use super::Outcome;
 use super::dealing::Source;
 use super::exchange::Channel;
 use super::job::{Job, Next, Stage, Task};
+use super::shelf::{SURVEYS, ScratchShelf};
 use super::state::{State, add_new};
 use super::welding::{Block, CORES, Component, RIMS, SOURCES, WIDE_RIMS};
 use crate::command::Failure;
@@ -80,9 +81,12 @@ fn run<T, U>(
     let (options, mut solution) = (Options { mask, memory, ..task.options.clone() }, Solution::default());
     let faces = if allotment.may_choose_gpu { surface.triangles.try_into().unwrap_or(usize::MAX) } else { 0 };
     let failed = |error: Error| Failure::Solve(task.state.name().into(), error);
-    let frame = Frame::new(&block.topology, block.points.as_flattened(), &options)
-        .map_err(failed)?
-        .in_surface(faces, surface.unit());
+    let shelf = ScratchShelf { scratch: task.scratch, block: task.subject, is_stale: surface.wide_halo.is_some() };
+    let frame = Frame::new(&block.topology, block.points.as_flattened(), &options).map_err(failed)?.in_surface(
+        faces,
+        surface.unit(),
+        &shelf,
+    );
     let (outcome, gpu) = block_on(task.denoiser.run(&frame, measures, pass, &mut solution.warnings, task.on_progress))
         .map_err(failed)?;
     let adapter = gpu
@@ -232,6 +236,6 @@ pub(super) fn after_solve(job: &mut Job, options: &Options) -> Outcome<Next> {
     Ok(Next::new(
         Stage::Update,
         state.parts_where(|part| state.has_normals(part) && holds_vectors(part)),
-        &[CORES, SOURCES, RIMS, WIDE_RIMS],
+        &[CORES, SOURCES, RIMS, WIDE_RIMS, SURVEYS],
     ))
 }

@@ -94,7 +94,12 @@ pub(super) fn weld(task: &mut Task) -> Outcome<Welded> {
         parcel.append_points(&mut points)?;
         weights.extend(parcel.take::<f32>()?);
         sources.extend(parcel.take::<Source>()?);
-        triangles.extend(parcel.take::<[u32; 3]>()?.into_iter().map(|[a, b, c]| [a + first, b + first, c + first]));
+        match parcel.take::<[u32; 3]>()? {
+            none if none.is_empty() => {
+                triangles.extend((first..points.len() as u32).step_by(3).map(|corner| [corner, corner + 1, corner + 2]))
+            }
+            local => triangles.extend(local.into_iter().map(|[a, b, c]| [a + first, b + first, c + first])),
+        }
     }
     let (block, partition) = (task.subject as u32, &task.state.surface.partition);
     let first = crate::weld::weld(points.as_flattened());

@@ -25,7 +25,7 @@ const PATCHED: Channel = "patched";
 const OUTPUTS: Channel = "outputs";
 
 /// The scratch space that is needed at least: for each face, and for each vertex that a part asks for.
-const SCRATCH_PER_FACE: u64 = 24;
+const SCRATCH_PER_FACE: u64 = 40;
 const SCRATCH_PER_REQUEST: u64 = 36;
 
 /// Before any file has been read.
@@ -42,7 +42,7 @@ pub(super) fn check_space(job: &Job, faces: u64, requested: u64) -> Outcome {
     let outputs: u64 = job.state.files.iter().map(len).sum();
     let scratch = match requested {
         0 => SCRATCH_PER_FACE * faces + SCRATCH_PER_REQUEST * faces / 2,
-        _ => SCRATCH_PER_FACE * faces / 2 + SCRATCH_PER_REQUEST * requested,
+        _ => (SCRATCH_PER_FACE * faces / 4 + SCRATCH_PER_REQUEST * requested).max(SCRATCH_PER_FACE * faces * 3 / 4),
     };
     // The scratch data has shrunk by the time that the outputs are written.
     for (folder, needed, advice) in [

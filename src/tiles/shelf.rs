@@ -1,0 +1,56 @@
+//! Where the CPU leaves a tile's buffers from its survey to its solve.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError, RwLock};
+
+use crate::topology::Tiling;
+use crate::{lock, pages};
+
+/// A tiling, and the number of a tile in it.
+pub(crate) type Label = (Tiling, usize);
+
+/// A shelf may lose what it is given. The solve then works it out again.
+pub(crate) trait Shelf: Sync {
+    fn put(&self, label: Label, buffers: &[&[u32]]);
+    /// Calls `fill` with the place of each buffer in the list, and its words. Returns whether all were there.
+    fn take(&self, label: Label, fill: &mut dyn FnMut(usize, &[u32])) -> bool;
+}
+
+/// The words in a slab. A tile alone is too small for huge pages, and small ones take longer to fault in than to fill.
+const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 0 };
+type Slab = Arc<RwLock<Vec<u32>>>;
+
+/// A shelf in memory. A slab is freed with its last tile.
+#[derive(Default)]
+pub(super) struct Slabs {
+    /// Those that no thread is filling, and that may have room.
+    open: Mutex<Vec<Slab>>,
+    places: Mutex<HashMap<Label, (Slab, Vec<Range<usize>>)>>,
+}
+
+impl Shelf for Slabs {
+    fn put(&self, label: Label, buffers: &[&[u32]]) {
+        let len: usize = buffers.iter().map(|buffer| buffer.len()).sum();
+        let has_room = |slab: &Slab| slab.read().is_ok_and(|words| words.len() + len <= words.capacity());
+        let open = lock(&self.open).pop().filter(has_room);
+        let slab = open.unwrap_or_else(|| Arc::new(RwLock::new(pages::with_capacity(len.max(SLAB)))));
+        let mut words = slab.write().unwrap_or_else(PoisonError::into_inner);
+        let append = |buffer: &&[u32]| {
+            words.extend_from_slice(buffer);
+            words.len() - buffer.len()..words.len()
+        };
+        let ranges = buffers.iter().map(append).collect();
+        drop(words);
+        lock(&self.places).insert(label, (slab.clone(), ranges));
+        lock(&self.open).push(slab);
+    }
+
+    fn take(&self, label: Label, fill: &mut dyn FnMut(usize, &[u32])) -> bool {
+        lock(&self.open).clear();
+        let Some((slab, ranges)) = lock(&self.places).remove(&label) else { return false };
+        let words = slab.read().unwrap_or_else(PoisonError::into_inner);
+        ranges.into_iter().enumerate().for_each(|(place, range)| fill(place, &words[range]));
+        true
+    }
+}
