@@ -11,6 +11,7 @@ const STEEPEST = 6.0;
 const DISTINCT = vec2f(1.25, 1.6);
 const CLEAN = vec2f(1.4, 1.7);
 const WIDTH_EXPONENT = 0.75;
+const STEP_EFFORT = 0.23;
 const RISERS_OF_SHARP = vec2f(0.03, 0.07);
 const RISERS_OF_ALL = vec2f(0.004, 0.01);
 const TREAD = 0.227;
@@ -103,6 +104,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
     }
     m.treated_width = min(m.width * request.widening, WIDEST);
     m.heaviness = clamp(finest * finest / (HEAVY * HEAVY), 1.0, 2.5);
-    m.effort = min(pow(m.treated_width, EFFORT_EXPONENT) * m.heaviness, request.most_effort);
+    let effort = pow(m.treated_width, EFFORT_EXPONENT) * m.heaviness;
+    m.effort = min(max(effort, 1.0 + STEP_EFFORT * m.stepped), request.most_effort);
     measures = m;
 }

@@ -11,7 +11,7 @@ use super::kernels::weigh_fit::Weighting;
 use crate::schedule::Count;
 
 /// Of ADMM, and the sweeps of the normals in each.
-pub(super) const ITERATIONS: [u32; 2] = [11, 14];
+pub(super) const ITERATIONS: [u32; 2] = [12, 14];
 pub(super) const NORMAL_SWEEPS: u32 = 2;
 /// α over σ √ℓ.
 pub(super) const ALPHA: f32 = 1.05;
@@ -96,7 +96,7 @@ pub(super) const ODDS: Odds = Odds {
     misfit: -1.67,
     roughness: -2.26,
     power: -1.98,
-    width: 5.17,
+    width: 6.5,
     heaviness: 4.68,
 };
 

@@ -22,6 +22,8 @@ const DISTINCT: [f32; 2] = [1.25, 1.6];
 const CLEAN: [f32; 2] = [1.4, 1.7];
 /// Turns the growth from the second band to the third into a width, as measured on blurred white noise.
 const WIDTH_EXPONENT: f32 = 0.75;
+/// What steps add to the least effort. However narrow they are, it takes longer to tell them from creases.
+const STEP_EFFORT: f32 = 0.23;
 /// The shares of risers between which a mesh comes to count as stepped. Scans off a grid have over 0.09 and 0.02.
 const RISERS_OF_SHARP: [f32; 2] = [0.03, 0.07];
 const RISERS_OF_ALL: [f32; 2] = [0.004, 0.01];
@@ -104,7 +106,8 @@ kernel!(
         }
         m.treated_width = (m.width * request.widening).min(WIDEST);
         m.heaviness = (finest / HEAVY).powi(2).clamp(1.0, 2.5);
-        m.effort = (m.treated_width.powf(EFFORT_EXPONENT) * m.heaviness).min(request.most_effort);
+        let effort = m.treated_width.powf(EFFORT_EXPONENT) * m.heaviness;
+        m.effort = effort.max(1.0 + STEP_EFFORT * m.stepped).min(request.most_effort);
         measures.set(at, m);
     }
 );
