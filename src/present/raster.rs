@@ -122,7 +122,13 @@ mod tests {
         let top_left_in_front = [[-1.0, 1.0, 0.5], [0.0, 1.0, 0.5], [-1.0, 0.0, 0.5]];
         let positions = [square.as_flattened(), top_left_in_front.as_flattened()].concat();
         let mesh = Mesh::new(&positions, &[4, 5, 6, 0, 1, 2, 0, 2, 3]).unwrap();
-        let camera = Camera { centre: Vector3::zeros(), axes: nalgebra::Matrix3::identity(), width: 2.0, filled: 1.0 };
+        let camera = Camera {
+            centre: Vector3::zeros(),
+            axes: nalgebra::Matrix3::identity(),
+            sky: Vector3::y(),
+            width: 2.0,
+            filled: 1.0,
+        };
         let visibility = Visibility::of(mesh, &camera, 16);
         assert!((0..256).all(|pixel| visibility.face(pixel).is_some()));
         assert_eq!((visibility.face(0), visibility.depth(0)), (Some(0), Some(4.0)));
