@@ -10,6 +10,9 @@ use crate::stages::{Coefficients, Measures};
 use crate::topology::NONE;
 use crate::{Backend, Denoised, Findings, Report, Seconds, pages};
 
+/// So many displacements are fetched at a time, in a loop short enough for their misses of the cache to overlap.
+const RUN: usize = 512;
+
 /// The results of the tiles that are done.
 pub(crate) struct Assembly {
     /// Of each welded vertex, in the frame's unit.
@@ -72,12 +75,16 @@ impl Assembly {
         let moves = self.moves();
         let cap = frame.options.max_displacement;
         let mut moved: Vec<[T; 3]> = pages::with_capacity(positions.len() / 3);
-        moved.par_extend((positions.as_chunks().0.par_iter().zip(&frame.topology.vertex_of)).map(
-            |(&point, &vertex)| match vertex {
-                NONE => point,
-                _ => displace(point, widen(self.displacements[vertex as usize]), frame.unit, cap),
-            },
-        ));
+        moved.par_extend(positions.as_chunks().0);
+        moved.par_chunks_mut(RUN).zip(frame.topology.vertex_of.par_chunks(RUN)).for_each(|(points, vertices)| {
+            let mut shifts = [[0.0; 3]; RUN];
+            for (shift, &vertex) in shifts.iter_mut().zip(vertices).filter(|(_, vertex)| **vertex != NONE) {
+                *shift = self.displacements[vertex as usize];
+            }
+            for (point, shift) in points.iter_mut().zip(shifts) {
+                *point = displace(*point, widen(shift), frame.unit, cap);
+            }
+        });
         let normals = self.normals.map(|mut normals| {
             // A duplicate face has no filtered normal, so it takes the one that it ends with.
             for &[a, b, c, triangle] in frame.topology.faces.all.iter().filter(|_| self.findings.duplicate_faces > 0) {

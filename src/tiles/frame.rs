@@ -68,9 +68,11 @@ impl<'a> Frame<'a> {
     /// Cuts out one tile. Each is centred on itself, as a large mesh has more detail than `f32` has digits.
     pub fn tile(&self, tiling: Tiling, tile: usize) -> Tile {
         let patch = self.topology.patch(tiling, tile);
-        let centre = middle(patch.vertices.len(), |i| self.point(patch.vertices[i]));
+        // A loop of its own, so that its misses of the cache overlap.
+        let points: Vec<[f64; 3]> = patch.vertices.iter().map(|&vertex| self.point(vertex)).collect();
+        let centre = middle(points.len(), |i| points[i]);
         Tile {
-            positions: patch.vertices.iter().map(|&vertex| relative(self.point(vertex), centre, self.unit)).collect(),
+            positions: points.iter().map(|&point| relative(point, centre, self.unit)).collect(),
             mask: self.mask.as_ref().map(|mask| patch.vertices.iter().map(|&vertex| mask[vertex as usize]).collect()),
             guide: Guide::new(self.options, centre, self.unit),
             patch,
