@@ -20,13 +20,15 @@ pub(crate) trait Shelf: Sync {
 /// The words in a slab. A tile alone is too small for huge pages, and small ones take longer to fault in than to fill.
 const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 0 };
 type Slab = Arc<RwLock<Vec<u32>>>;
+/// Where a tile's buffers are.
+type Place = (Slab, Vec<Range<usize>>);
 
 /// A shelf in memory. A slab is freed with its last tile.
 #[derive(Default)]
 pub(super) struct Slabs {
     /// Those that no thread is filling, and that may have room.
     open: Mutex<Vec<Slab>>,
-    places: Mutex<HashMap<Label, (Slab, Vec<Range<usize>>)>>,
+    places: Mutex<HashMap<Label, Place>>,
 }
 
 impl Shelf for Slabs {
