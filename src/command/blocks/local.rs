@@ -25,6 +25,7 @@ pub fn run(
 ) -> Result<Vec<Finished>, Failure> {
     let lease = Lease::start(files, options, backend, resources)?;
     let mut job = Job::open(lease.folder(), 0)?;
+    super::machine::limit_arenas();
     if resources.total_memory.is_some() {
         super::machine::limit_hoarding(job.state.allotment.usable / 10 / rayon::current_num_threads() as u64);
     }

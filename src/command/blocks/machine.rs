@@ -55,6 +55,15 @@ pub(super) fn limit_hoarding(bytes: u64) {
     let _ = bytes;
 }
 
+/// Under `ulimit -v`, has new threads share the allocator's arenas, as glibc reserves 64 MiB of addresses for each.
+pub(super) fn limit_arenas() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Some(arenas) = address_limit().map(|limit| limit / 4 / (64 << 20)).filter(|&arenas| arenas < 1 << 10) {
+        // SAFETY: this only tunes the allocator.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas.max(1) as i32) };
+    }
+}
+
 /// Hands freed memory back to the system, as glibc by itself does not with all of it.
 pub(super) fn release_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
