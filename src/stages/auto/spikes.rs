@@ -8,8 +8,7 @@ const STEPS: u32 = 12;
 /// A walk on the ground ends about as many squared edge lengths away as it has steps. On a spike four vertices wide it
 /// gets less than this share as far.
 const FAR: f32 = 0.45;
-/// The rings of a spike that are lowered, from the outside in. They are even, so they end in the buffer that they
-/// start from.
+/// The rings of a spike that are lowered, from the outside in.
 const RINGS: u32 = 4;
 /// The sweeps that give a spike the normal of the ground around it.
 const NORMAL_SWEEPS: usize = 6;
@@ -21,25 +20,20 @@ pub(super) fn lower_spikes(
     ring: Ring,
     vertex_noise: Buffer<PerVertex<Float4>>,
 ) -> Buffer<PerVertex<Float4>> {
-    let Surface { inputs: Inputs { rows, links, guide, .. }, measures, positions: scanned, .. } = *surface;
+    let Surface { inputs: Inputs { rows, links, guide, .. }, measures, mut positions, .. } = *surface;
     let (upward, plateau, mut walks) = (s.buffer(), s.buffer(), s.buffer());
     s.vertex_normals(rows, links, surface.normals, upward);
     let upward = ring.diffuse(s, upward, NORMAL_SWEEPS);
-    let (spiked, mut positions) = (s.buffer(), [s.buffer(), s.buffer()]);
-    s.clear_mark(spiked);
-    s.find_cliffs(rows, ring.neighbours, scanned, upward, vertex_noise, plateau, walks, spiked);
-    s.copy_positions(scanned, positions[0]);
-    s.if_raised(spiked, |s| {
-        for step in 1..=STEPS {
-            let (far, longer) = (if step == STEPS { FAR * STEPS as f32 } else { 0.0 }, s.buffer());
-            s.walk_plateaus(far, rows, plateau, scanned, vertex_noise, walks, longer);
-            walks = longer;
-        }
-        for _ in 0..RINGS {
-            let (ground, [from, to]) = (s.buffer(), positions);
-            s.lower_spikes(guide, measures, rows, ring.neighbours, upward, walks, from, ground, to);
-            (walks, positions) = (ground, [to, from]);
-        }
-    });
-    positions[0]
+    s.find_cliffs(rows, ring.neighbours, positions, upward, vertex_noise, plateau, walks);
+    for step in 1..=STEPS {
+        let (far, longer) = (if step == STEPS { FAR * STEPS as f32 } else { 0.0 }, s.buffer());
+        s.walk_plateaus(far, rows, plateau, positions, vertex_noise, walks, longer);
+        walks = longer;
+    }
+    for _ in 0..RINGS {
+        let (ground, lowered) = (s.buffer(), s.buffer());
+        s.lower_spikes(guide, measures, rows, ring.neighbours, upward, walks, positions, ground, lowered);
+        (walks, positions) = (ground, lowered);
+    }
+    positions
 }

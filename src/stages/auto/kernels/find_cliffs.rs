@@ -5,12 +5,9 @@ use super::*;
 /// A cliff rises by more than this slope, and so many noise levels at each end.
 const SLOPE: f32 = 0.5;
 const LEVELS: f32 = 1.5;
-/// The cliffs that some vertex on the rim of any spike has.
-const ENCLOSING: f32 = 3.0;
 
 kernel!(
-    /// Each vertex's neighbours, less those across a cliff. Also starts `walk_plateaus`, and marks whether there can be
-    /// a spike at all.
+    /// Each vertex's neighbours, less those across a cliff. Also starts `walk_plateaus`.
     fn find_cliffs<S: Simd>(
         at: At<S, Vertices>,
         rows: In<Rows>,
@@ -20,9 +17,7 @@ kernel!(
         vertex_noise: In<PerVertex<Float4>>,
         plateau: Out<PerLink<u32>>,
         walks: Out<PerVertex<Float4>>,
-        spiked: InOut<Record<Mark>>,
     ) {
-        let mut cliffs: Float<S> = at.zero();
         let (point, normal, level) =
             (positions.load(at).xyz, unit_vector(normals.load(at).xyz), vertex_noise.load(at).xyz.x);
         for link in rows.links(at) {
@@ -32,9 +27,7 @@ kernel!(
             let run = (dot(edge, edge) - rise * rise).max(0.0).sqrt();
             let cliff = rise.gt(SLOPE * run + LEVELS * (vertex_noise.gather(other).xyz.x + level));
             plateau.store(link, cliff.select(at.index(), other.wide()));
-            cliffs += cliff.keep(at.splat(1.0));
         }
-        spiked.raise(!cliffs.lt(ENCLOSING));
         walks.store(at, vec4(point, at.zero()));
     }
 );
