@@ -45,7 +45,11 @@ pub fn check_mesh(name: &str, bytes: &[u8]) {
     let other = [Format::Ply, Format::Obj, Format::Stl, Format::Off, Format::Gltf, Format::Glb][bytes.len() % 6];
     let is_gltf = |format| matches!(format, Format::Gltf | Format::Glb);
     for format in [mesh.format(), other] {
-        let written = MeshFile::read_from(&encode(&mesh, &moved, format)[..], format!("written.{format}")).unwrap();
+        let encoded = encode(&mesh, &moved, format);
+        if format == Format::Obj && has_the_length_of_an_stl(&encoded) {
+            continue;
+        }
+        let written = MeshFile::read_from(&encoded[..], format!("written.{format}")).unwrap();
         // Out of glTF each instance is copied, and into it vertices are split at seams.
         if is_gltf(mesh.format()) && !is_gltf(format) {
             assert!(written.triangles().len() >= mesh.triangles().len());
@@ -80,6 +84,11 @@ pub fn check_mask(bytes: &[u8]) {
 fn is_both_stls(bytes: &[u8]) -> bool {
     let has_count = bytes.get(81..84) == Some(&[0; 3]) && bytes[80] > 0;
     has_count && bytes.windows(8).any(|word| word.eq_ignore_ascii_case(b"endfacet"))
+}
+
+/// Text with zero bytes where a binary STL has its count may, once moved, happen to fit that count.
+fn has_the_length_of_an_stl(bytes: &[u8]) -> bool {
+    files::formats::stl::trailing_len(bytes, bytes.len() as u64) == Some(0)
 }
 
 fn check_message(error: &FileError) {

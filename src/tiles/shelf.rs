@@ -18,7 +18,7 @@ pub(crate) trait Shelf: Sync {
 }
 
 /// The words in a slab. A tile alone is too small for huge pages, and small ones take longer to fault in than to fill.
-const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 0 };
+const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 1 };
 type Slab = Arc<RwLock<Vec<u32>>>;
 /// Where a tile's buffers are.
 type Place = (Slab, Vec<Range<usize>>);
