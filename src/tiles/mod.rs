@@ -31,13 +31,13 @@ pub(crate) type OnProgress<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// A back end at work on one frame. Each method fails with [`Error::TooLarge`] if a tile passes the plan's budget.
 pub(crate) enum Engine<'a> {
-    Cpu(OnCpu),
+    Cpu(Box<OnCpu>),
     Gpu(Box<OnGpu<'a>>),
 }
 
 impl<'a> Engine<'a> {
     pub fn cpu() -> Self {
-        Self::Cpu(OnCpu::default())
+        Self::Cpu(Box::default())
     }
 
     pub fn gpu(device: &'a Device) -> Self {
