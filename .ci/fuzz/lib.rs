@@ -88,7 +88,7 @@ fn is_both_stls(bytes: &[u8]) -> bool {
 
 /// Text with zero bytes where a binary STL has its count may, once moved, happen to fit that count.
 fn has_the_length_of_an_stl(bytes: &[u8]) -> bool {
-    files::formats::stl::trailing_len(bytes, bytes.len() as u64) == Some(0)
+    files::formats::recognize::is_counted_stl(bytes, bytes.len() as u64, None)
 }
 
 fn check_message(error: &FileError) {
