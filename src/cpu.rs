@@ -8,7 +8,7 @@ use fearless_simd::Level;
 use rayon::prelude::*;
 
 use crate::schedule::{
-    Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step,
+    Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step, grain,
 };
 
 /// Words in a cache line.
@@ -116,6 +116,20 @@ impl<'a> Machine<'a> {
         step.condition.is_none_or(|condition| f32::from_bits(self.read(condition.record)[0]) >= condition.least)
     }
 
+    /// The elements of the raised `blocks` of a domain, in runs.
+    fn runs_of(&self, blocks: BufferId, count: usize) -> Vec<Range<usize>> {
+        let (grain, mut runs) = (grain(count), Vec::new());
+        for (number, mut word) in self.read(blocks)[..count.div_ceil(32 * grain)].iter().copied().enumerate() {
+            while word != 0 {
+                let start = 32 * number + word.trailing_zeros() as usize;
+                let end = start + (word >> word.trailing_zeros()).trailing_ones() as usize;
+                runs.push(count.min(start * grain)..count.min(end * grain));
+                word &= word.wrapping_add(1 << word.trailing_zeros());
+            }
+        }
+        runs
+    }
+
     /// Runs one step of the schedule. Chunks are fixed, so any number of threads gives the same bits.
     pub fn run(&mut self, step: usize) {
         let step @ Step { kernel, arguments, .. } = &self.schedule.steps()[step];
@@ -136,17 +150,21 @@ impl<'a> Machine<'a> {
             })
             .collect();
         let (level, sizes, count) = (self.level, self.sizes, kernel.domain.count(self.sizes));
-        let run_chunk = |chunk: usize| {
-            let call = Call { memory: &memory, sizes, elements: chunk * CHUNK..count.min((chunk + 1) * CHUNK) };
-            // SAFETY: the schedule checked the buffers' types and that they are distinct, `resize` gave them their
-            // lengths, and each chunk is run once.
+        let needed = step.blocks.map(|blocks| self.runs_of(blocks, count));
+        let needed = needed.as_ref();
+        let run = |number: usize| {
+            let chunk = || number * CHUNK..count.min((number + 1) * CHUNK);
+            let call =
+                Call { memory: &memory, sizes, elements: needed.map_or_else(chunk, |runs| runs[number].clone()) };
+            // SAFETY: the schedule checked the buffers' types, that they are distinct and that only whole chunks are
+            // summed; `resize` gave them their lengths; and each element is run at most once.
             unsafe { (kernel.twin)(level, &call) }
         };
-        let chunks = count.div_ceil(CHUNK);
-        if self.parallel && chunks >= 2 * CHUNKS_PER_TASK {
-            (0..chunks).into_par_iter().with_min_len(CHUNKS_PER_TASK).for_each(run_chunk);
+        let runs = needed.map_or(count.div_ceil(CHUNK), Vec::len);
+        if self.parallel && runs >= 2 * CHUNKS_PER_TASK {
+            (0..runs).into_par_iter().with_min_len(CHUNKS_PER_TASK).for_each(run);
         } else {
-            (0..chunks).for_each(run_chunk);
+            (0..runs).for_each(run);
         }
     }
 }

@@ -94,7 +94,8 @@ fn compare_stages(device: &Device, frame: &Frame, tile: &Tile) -> Result<Vec<Dif
             machine.run(index);
             continue;
         }
-        let bound = step.buffers().map(|(id, _)| id).chain(step.condition.map(|condition| condition.record));
+        let bound =
+            step.buffers().map(|(id, _)| id).chain(step.condition.map(|condition| condition.record)).chain(step.blocks);
         bound.for_each(|id| session.write(id, machine.read(id)));
         let written: Vec<BufferId> = step.buffers().filter(|(_, access)| access.writes()).map(|(id, _)| id).collect();
         machine.run(index);

@@ -46,9 +46,6 @@ pub fn check_mesh(name: &str, bytes: &[u8]) {
     let is_gltf = |format| matches!(format, Format::Gltf | Format::Glb);
     for format in [mesh.format(), other] {
         let encoded = encode(&mesh, &moved, format);
-        if format == Format::Obj && has_the_length_of_an_stl(&encoded) {
-            continue;
-        }
         let written = MeshFile::read_from(&encoded[..], format!("written.{format}")).unwrap();
         // Out of glTF each instance is copied, and into it vertices are split at seams.
         if is_gltf(mesh.format()) && !is_gltf(format) {
@@ -84,11 +81,6 @@ pub fn check_mask(bytes: &[u8]) {
 fn is_both_stls(bytes: &[u8]) -> bool {
     let has_count = bytes.get(81..84) == Some(&[0; 3]) && bytes[80] > 0;
     has_count && bytes.windows(8).any(|word| word.eq_ignore_ascii_case(b"endfacet"))
-}
-
-/// Text with zero bytes where a binary STL has its count may, once moved, happen to fit that count.
-fn has_the_length_of_an_stl(bytes: &[u8]) -> bool {
-    files::formats::recognize::is_counted_stl(bytes, bytes.len() as u64, None)
 }
 
 fn check_message(error: &FileError) {

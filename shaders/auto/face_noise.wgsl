@@ -3,7 +3,6 @@
 
 // The twin explains the constants.
 const STEP_LEVEL = 0.776;
-const FARTHEST = 5.0;
 const FARTHEST_EDGES = 200.0;
 
 @group(0) @binding(0) var<uniform> request: Request;

@@ -45,8 +45,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let level = fall < LEVEL_GROUND * edge && below.z < FLAT_TOP * below.x * below.x;
     let tall = abs(below.x) > max(TALLER * fall, mix(LOWEST.x, LOWEST.y, measures.clean) * edge);
     if count < SURROUNDING || !level || !tall || below.y > WIDEST_FOOT * walk.w + LEAN * below.z { return; }
-    let direction = select(normal, line_of(guide, measures, point.xyz), guided(guide));
-    let cosine = dot(direction, normal);
+    let direction = select(normal, along_line(guide, measures, point.xyz, normal), guided(guide));
     ground[vertex] = walk;
-    lowered[vertex] = vec4f(point.xyz + measures.trust * below.x * cosine / max(cosine * cosine, GRAZING) * direction, point.w);
+    lowered[vertex] = vec4f(point.xyz + measures.trust * below.x * direction, point.w);
 }

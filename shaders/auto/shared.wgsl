@@ -38,6 +38,21 @@ const FACES = 5u;
 const NARROWNESS = 6u;
 const HOLDS = 7u;
 
+const FARTHEST = 5.0;
+
+const WHITE = vec2f(1.07, 1.12);
+const LIGHT = vec2f(1.0, 1.25);
+
+fn least_fit(measures: Measures) -> f32 {
+    return max(max(ramp(measures.treated_width, WHITE), ramp(measures.heaviness, LIGHT)), min(10.0 * measures.stepped, 1.0));
+}
+
+fn along_line(guide: Guide, measures: Measures, point: vec3f, normal: vec3f) -> vec3f {
+    let line = line_of(guide, measures, point);
+    let cosine = dot(line, normal);
+    return line * (cosine / max(cosine * cosine, GRAZING));
+}
+
 const FRICTION_EXPONENT = 1.0;
 
 struct Odds { intercept: f32, curvature: f32, misfit: f32, roughness: f32, power: f32, width: f32, heaviness: f32 }

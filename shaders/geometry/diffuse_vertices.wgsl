@@ -13,11 +13,6 @@
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    let own = values[vertex];
-    var sum = vec4f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
-        sum += values[ring[link]] - own;
-    }
-    let mean = own + sum * shares[vertex];
+    let mean = ring_mean(vertex);
     diffused[vertex] = mean + momentum * (mean - earlier[vertex]);
 }

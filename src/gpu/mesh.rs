@@ -11,7 +11,7 @@ use super::pipelines::{COMMON_BINDINGS, Compiled};
 use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
 use crate::platform::block_on;
-use crate::schedule::{Access, Argument, BufferId, Domain, Sizes};
+use crate::schedule::{Access, Argument, BLOCK_WORDS, BufferId, Domain, Sizes};
 use crate::stages::{Budget, Guide, Measures, Program, Receipt, Solver};
 use crate::topology::Tiling;
 use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
@@ -126,7 +126,8 @@ impl Mesh {
         }
         let uniform = |label, bytes| counted.buffer(label, bytes, Usage::UNIFORM | Usage::COPY_DST);
         let sizes = uniform("planish sizes", size_of::<Sizes>() as u64);
-        let constants = uniform("planish constants", spacing * constant_offsets.len() as u64);
+        let constants =
+            uniform("planish constants", (spacing * constant_offsets.len() as u64).max(4 * BLOCK_WORDS as u64));
         for (words, &offset) in &constant_offsets {
             counted.write(&constants, offset, words);
         }

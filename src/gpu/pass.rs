@@ -10,7 +10,7 @@ use super::Mesh;
 use super::mesh::{FOLD, GROUP};
 use super::pipelines::COMMON_BINDINGS;
 use crate::Error;
-use crate::schedule::{Argument, BufferId, Domain, Placement, Sizes, Stage, Step};
+use crate::schedule::{Argument, BLOCK_WORDS, BufferId, Domain, Placement, Sizes, Stage, Step};
 use crate::stages::Budget;
 
 /// The bytes that one slice may move: some 25 ms on an integrated GPU, far below any watchdog's patience.
@@ -126,7 +126,7 @@ impl Pass {
         let usable = |stage| normals.is_some() || stage != Stage::VertexNormals;
         pass.bind_groups = (schedule.steps().iter())
             .map(|step| {
-                let key = (step.kernel.name, &step.arguments, step.condition_arguments());
+                let key = (step.kernel.name, &step.arguments, step.condition_arguments(), step.blocks);
                 usable(step.stage).then(|| made.entry(key).or_insert_with(|| pass.bind_group(step)).clone())
             })
             .collect();
@@ -136,28 +136,27 @@ impl Pass {
 
     fn bind_group(&self, step: &Step) -> wgpu::BindGroup {
         let resources = &*self.mesh.0;
-        let ([least, condition], [first, second, third]) = (step.condition_arguments(), COMMON_BINDINGS);
-        let entries =
-            (0..).zip(&step.arguments).chain([(first, &least), (second, &condition)]).map(|(binding, argument)| {
-                let (buffer, span) = match argument {
-                    Argument::Buffer(id) => self.bound(*id),
-                    Argument::Constants(words) => {
-                        let start = resources.constant_offsets[words];
-                        (&resources.constants, start..start + size_of_val(words) as u64)
-                    }
-                };
-                let part = wgpu::BufferBinding {
-                    buffer,
-                    offset: span.start,
-                    size: wgpu::BufferSize::new(span.end - span.start),
-                };
-                wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(part) }
-            });
-        let sizes = wgpu::BindGroupEntry { binding: third, resource: resources.sizes.as_entire_binding() };
+        let bound = |argument: &Argument| match argument {
+            Argument::Buffer(id) => self.bound(*id),
+            Argument::Constants(words) => {
+                let start = resources.constant_offsets[words];
+                (&resources.constants, start..start + size_of_val(words) as u64)
+            }
+        };
+        // A step that is not confined reads no blocks, but must bind something as large.
+        let blocks = step.blocks.map_or((&resources.constants, 0..4 * BLOCK_WORDS as u64), |id| self.bound(id));
+        let [gate, condition] = step.condition_arguments().map(|argument| bound(&argument));
+        let common = [blocks, gate, condition, (&resources.sizes, 0..resources.sizes.size())];
+        let entries = (0..).zip(step.arguments.iter().map(bound)).chain(COMMON_BINDINGS.into_iter().zip(common));
+        let entries = entries.map(|(binding, (buffer, span))| {
+            let part =
+                wgpu::BufferBinding { buffer, offset: span.start, size: wgpu::BufferSize::new(span.end - span.start) };
+            wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(part) }
+        });
         resources.counted.pipelines.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(step.kernel.name),
             layout: &resources.compiled[step.kernel.name].layout,
-            entries: &entries.chain([sizes]).collect::<Vec<_>>(),
+            entries: &entries.collect::<Vec<_>>(),
         })
     }
 

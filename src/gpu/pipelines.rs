@@ -11,8 +11,8 @@ use crate::schedule::{Access, Kernel};
 use crate::stages::Program;
 use crate::{Error, Options, Topology, lock};
 
-/// The bindings of `least_condition`, `condition` and `sizes` in `shaders/common.wgsl`, which every kernel has.
-pub(crate) const COMMON_BINDINGS: [u32; 3] = [13, 14, 15];
+/// The bindings of `blocks`, `gate`, `condition` and `sizes` in `shaders/common.wgsl`, which every kernel has.
+pub(crate) const COMMON_BINDINGS: [u32; 4] = [12, 13, 14, 15];
 
 /// The shaders, compiled for the application's device when a mesh first needs them.
 ///

@@ -192,6 +192,19 @@ impl<T: Pod> Contents for Record<T> {
 #[repr(C)]
 pub(crate) struct Mark(pub f32);
 
+/// A bit for each run of [`grain`] elements of `D`, which any of them may raise. It fits a uniform binding.
+pub(crate) struct Blocks<D>(PhantomData<D>);
+impl<D> Contents for Blocks<D> {
+    const SHAPE: Shape = Shape { domain: Domain::One, words: BLOCK_WORDS, indices: true };
+}
+pub(crate) const BLOCK_WORDS: usize = 2048;
+
+/// The elements that share a bit of [`Blocks`], in a domain of so many.
+#[inline(always)]
+pub(crate) const fn grain(count: usize) -> usize {
+    (count / (32 * BLOCK_WORDS * BLOCK) + 1) * BLOCK
+}
+
 /// Three floats for each of the caller's vertices, where a `Placement` says.
 pub(crate) struct Strided;
 impl Contents for Strided {

@@ -51,7 +51,7 @@ pub(crate) struct Memory {
 // SAFETY: threads reach the words only through views, which keep them apart.
 unsafe impl Sync for Memory {}
 
-/// One chunk of one step.
+/// A chunk of one step, or a part of one.
 pub(crate) struct Call<'a> {
     pub memory: &'a [Memory],
     pub sizes: Sizes,

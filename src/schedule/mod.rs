@@ -49,19 +49,33 @@ pub(crate) struct Condition {
     pub least: f32,
 }
 
+/// The elements that some steps are needed for.
+#[derive(Clone, Copy)]
+pub(crate) struct Region {
+    pub faces: Buffer<Blocks<Faces>>,
+    pub vertices: Buffer<Blocks<Vertices>>,
+}
+
 /// One dispatch.
 pub(crate) struct Step {
     pub kernel: &'static Kernel,
     pub arguments: Vec<Argument>,
     pub stage: Stage,
     pub condition: Option<Condition>,
+    /// The [`Blocks`] that it is confined to.
+    pub blocks: Option<BufferId>,
 }
 
 impl Step {
-    /// The condition as a shader binds it: the least value, then the value.
+    /// The condition as a shader binds it: the least value and the domain of the blocks, then the value.
     pub fn condition_arguments(&self) -> [Argument; 2] {
         let mut least = [0; 16];
         least[0] = self.condition.map_or(0, |condition| condition.least.to_bits());
+        least[1] = match self.kernel.domain {
+            _ if self.blocks.is_none() => 0,
+            Domain::Faces => 1,
+            _ => 2,
+        };
         let least = Argument::Constants(least);
         [least, self.condition.map_or(least, |condition| Argument::Buffer(condition.record))]
     }
@@ -87,8 +101,9 @@ struct Declared {
 pub(crate) struct Schedule {
     /// The stage of the steps that are appended next.
     pub stage: Stage,
-    /// Likewise their condition.
+    /// Likewise their condition and their region.
     condition: Option<Condition>,
+    region: Option<Region>,
     /// What the steps provide for.
     most_effort: f32,
     /// The record that begins with the effort that a frame calls for.
@@ -105,6 +120,7 @@ impl Schedule {
         Self {
             stage: Stage::Load,
             condition: None,
+            region: None,
             most_effort: 1.0,
             effort: None,
             steps: Vec::new(),
@@ -141,14 +157,20 @@ impl Schedule {
     }
 
     pub fn push(&mut self, kernel: &'static Kernel, arguments: Vec<Argument>) {
-        let step = Step { kernel, arguments, stage: self.stage, condition: self.condition };
+        let blocks = self.region.and_then(|Region { faces, vertices }| match kernel.domain {
+            Domain::Faces => Some(faces.id),
+            Domain::Vertices => Some(vertices.id),
+            _ => None,
+        });
+        let step = Step { kernel, arguments, stage: self.stage, condition: self.condition, blocks };
         for (id, access) in step.buffers() {
             let buffer = &mut self.buffers[id];
             let aliased = access.writes() && step.buffers().filter(|other| other.0 == id).count() > 1;
             assert!(!aliased, "{} binds a buffer twice and writes it", kernel.name);
             assert!(buffer.written || access == Access::Out, "{} reads a buffer that nothing wrote", kernel.name);
-            let stray_sums = buffer.shape.domain == Domain::Chunks && access.writes() && kernel.domain != Domain::Faces;
-            assert!(!stray_sums, "{} sums over something other than faces", kernel.name);
+            let sums = buffer.shape.domain == Domain::Chunks && access.writes();
+            let over_all_faces = kernel.domain == Domain::Faces && blocks.is_none();
+            assert!(!sums || over_all_faces, "{} sums over something other than all faces", kernel.name);
             buffer.written = true;
             buffer.last_step = self.steps.len();
         }
@@ -180,10 +202,19 @@ impl Schedule {
     }
 
     /// Appends steps that run only if an earlier one has raised `mark`.
-    pub fn if_raised(&mut self, mark: Buffer<Record<Mark>>, body: impl FnOnce(&mut Self)) {
+    pub fn if_raised<T>(&mut self, mark: Buffer<Record<Mark>>, body: impl FnOnce(&mut Self) -> T) -> T {
         self.condition = Some(Condition { record: mark.id, least: 1.0 });
-        body(self);
+        let result = body(self);
         self.condition = None;
+        result
+    }
+
+    /// Appends steps that are needed only in a region.
+    pub fn within<T>(&mut self, region: Region, body: impl FnOnce(&mut Self) -> T) -> T {
+        self.region = Some(region);
+        let result = body(self);
+        self.region = None;
+        result
     }
 
     /// Whether a step can run in a frame that calls for `effort`.

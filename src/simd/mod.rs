@@ -1,5 +1,6 @@
 //! What a twin is written in: WGSL's types in SIMD lanes, typed views of buffers, and the `kernel!` macro.
 
+pub(crate) mod at;
 pub(crate) mod functions;
 pub(crate) mod indices;
 mod lanes;

@@ -47,6 +47,13 @@ impl<S: Simd> Quads<S> {
         Self(transpose::<S>([xyz.x.0, xyz.y.0, xyz.z.0, w.0]))
     }
 
+    /// The same in every lane.
+    #[inline(always)]
+    pub(super) fn repeat(simd: S, value: Float4) -> Self {
+        let words: [f32; LANES] = std::array::from_fn(|i| value[i % 4]);
+        Self([Floats::<S>::from_slice(simd, &words); 4])
+    }
+
     /// Each component in a register of its own.
     #[inline(always)]
     pub fn components(self) -> Vec4<S> {

@@ -6,8 +6,9 @@ use std::ops::Deref;
 use bytemuck::Pod;
 use fearless_simd::{Level, Simd};
 
+use super::at::At;
 use super::indices::MAX_BYTES;
-use super::view::{At, View};
+use super::view::View;
 use crate::schedule::{Access, Argument, Buffer, CHUNK, Call, Contents, Domain, DomainType, Memory, Record};
 
 /// Defines a kernel from its twin. The shader is the file of the same name in the `folder!()` of its stage, with
@@ -70,7 +71,7 @@ pub(crate) use kernel;
 pub(crate) trait Twin {
     /// # Safety
     /// `call` holds distinct buffers of the kernel's types and of the lengths that its sizes give, and its elements
-    /// are one chunk of the kernel's domain, which no other thread has.
+    /// are whole blocks of the kernel's domain, which no other thread has: one chunk, if the kernel sums.
     unsafe fn run<S: Simd>(simd: S, call: &Call);
 }
 

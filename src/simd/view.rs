@@ -1,84 +1,26 @@
-//! What a twin sees: a run of elements, and typed views of its buffers.
+//! Typed views of a twin's buffers.
 //!
 //! Twins are safe code, and the views are why. A twin writes only the elements that it is [`At`], which no other thread
 //! is given; it gathers only from buffers that nothing writes in that step; and gathers check their
-//! indices. The rest is the promise of the CPU back end: each buffer is as long as [`Sizes`] says.
+//! indices. The rest is the promise of the CPU back end: each buffer is as long as its sizes say.
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
-use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
+use super::at::{At, Batches};
 use super::indices::{Ids, Index, face_of, side_of};
 use super::lanes::{Cells, Lanes};
 use super::quads::Quads;
 use super::registers::{LANES, Uints};
-use super::types::{Blend, Bool, Float, Simd, Uint, Vec3, Widen, vec3};
+use super::types::{Bool, Float, Simd, Uint, Vec3, Widen, vec3};
 use crate::schedule::{
-    BLOCK, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, Mark, One, Placement, Record, Rows, Sizes,
-    Sources, Strided, Sums, Vertices, cell,
+    BLOCK, Blocks, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, Mark, One, Placement, Record,
+    Rows, Sources, Strided, Sums, Vertices, cell, grain,
 };
-
-/// The elements of domain `D` that one call of a twin works on, one in each lane.
-#[derive(Clone, Copy)]
-pub(crate) struct At<S: Simd, D> {
-    simd: S,
-    first: usize,
-    pub sizes: Sizes,
-    domain: PhantomData<D>,
-}
-
-impl<S: Simd, D: DomainType> At<S, D> {
-    /// # Safety
-    /// `elements` starts and ends at multiples of [`BLOCK`] within `D`, and no other thread has any of them.
-    #[inline(always)]
-    pub unsafe fn each(simd: S, sizes: Sizes, elements: Range<usize>) -> Batches<S, D> {
-        Batches { next: At { simd, first: elements.start, sizes, domain: PhantomData }, end: elements.end, step: LANES }
-    }
-
-    /// Each lane's element.
-    #[inline(always)]
-    pub fn index(self) -> Uint<S> {
-        const OFFSETS: [u32; BLOCK] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
-        Uint(Uints::<S>::from_slice(self.simd, &OFFSETS[..LANES])) + self.first as u32
-    }
-
-    #[inline(always)]
-    pub fn splat(self, value: f32) -> Float<S> {
-        value.widen(self.simd)
-    }
-
-    #[inline(always)]
-    pub fn splat3(self, [x, y, z]: [f32; 3]) -> Vec3<S> {
-        vec3(self.splat(x), self.splat(y), self.splat(z))
-    }
-
-    #[inline(always)]
-    pub fn zero<T: Blend<S>>(self) -> T {
-        T::zero(self.simd)
-    }
-}
-
-/// Evenly spaced runs of elements.
-pub(crate) struct Batches<S: Simd, D> {
-    next: At<S, D>,
-    end: usize,
-    step: usize,
-}
-
-impl<S: Simd, D: DomainType> Iterator for Batches<S, D> {
-    type Item = At<S, D>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<At<S, D>> {
-        let at = self.next;
-        self.next.first += self.step;
-        if at.first < self.end { Some(at) } else { None }
-    }
-}
 
 /// A buffer that holds `L`, which the kernel reads if `READ` and writes if `WRITE`.
 pub(crate) struct View<L, const READ: bool, const WRITE: bool> {
@@ -296,9 +238,10 @@ impl In<Rows> {
     pub fn links<S: Simd>(self, at: At<S, Vertices>) -> Batches<S, Links> {
         // SAFETY: there is an offset for each block and one more. They are a patch's, so they rise in whole blocks to
         // the number of links, and no two blocks of vertices share a link.
-        let [start, end] = unsafe { *self.words.add(at.first / BLOCK).cast::<[u32; 2]>() };
-        let next = At { simd: at.simd, first: start as usize + at.first % BLOCK, sizes: at.sizes, domain: PhantomData };
-        Batches { next, end: end as usize, step: BLOCK }
+        unsafe {
+            let [start, end] = *self.words.add(at.first / BLOCK).cast::<[u32; 2]>();
+            at.runs(start as usize + at.first % BLOCK..end as usize, BLOCK)
+        }
     }
 }
 
@@ -356,6 +299,26 @@ impl InOut<Record<Mark>> {
         if lanes.any() {
             // SAFETY: the buffer is one word, and threads that share a step reach it only here.
             unsafe { AtomicU32::from_ptr(self.words) }.store(1f32.to_bits(), Relaxed);
+        }
+    }
+}
+
+impl<D: DomainType> Out<Blocks<D>> {
+    pub fn clear<S: Simd>(self, _: At<S, One>) {
+        // SAFETY: the buffer has so many words, and only one thread is at `One`.
+        unsafe { self.words.write_bytes(0, self.len) }
+    }
+}
+
+impl<D: DomainType> InOut<Blocks<D>> {
+    /// Raises the bit of these elements if any lane is true, or if the last of all is among them.
+    #[inline(always)]
+    pub fn raise<S: Simd>(self, at: At<S, D>, lanes: Bool<S>) {
+        let count = D::DOMAIN.count(at.sizes);
+        if lanes.any() || at.first + LANES == count {
+            let bit = at.first as u32 / grain(count) as u32;
+            // SAFETY: `grain` keeps the bit within the buffer, and threads that share a step reach it only here.
+            unsafe { AtomicU32::from_ptr(self.words.add(bit as usize / 32)) }.fetch_or(1 << (bit % 32), Relaxed);
         }
     }
 }

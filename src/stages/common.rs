@@ -4,15 +4,16 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::Options;
 pub(super) use crate::schedule::{
-    Faces, Float4, Mark, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Placement, Record, Rows, Sources,
-    Strided, Sums, Vertices,
+    Blocks, Faces, Float4, Mark, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Placement, Record, Rows,
+    Sources, Strided, Sums, Vertices,
 };
+pub(super) use crate::simd::at::At;
 pub(super) use crate::simd::functions::*;
 pub(super) use crate::simd::indices::{Index, face_of, side_of};
 pub(super) use crate::simd::quads::Quads;
 pub(super) use crate::simd::twin::{Constants, Seldom, Uniform, kernel};
 pub(super) use crate::simd::types::*;
-pub(super) use crate::simd::view::{At, In, InOut, Out};
+pub(super) use crate::simd::view::{In, InOut, Out};
 
 /// The WGSL that goes before every shader.
 pub(super) const COMMON: &str = include_str!("../../shaders/common.wgsl");
@@ -142,6 +143,25 @@ pub(super) fn next<J: Side>(j: J) -> J {
 #[inline(always)]
 pub(super) fn previous<J: Side>(j: J) -> J {
     j.next().next()
+}
+
+/// The mean of four values over each vertex's neighbours, or its own if it has none.
+#[inline(always)]
+pub(super) fn ring_mean<S: Simd>(
+    at: At<S, Vertices>,
+    rows: In<Rows>,
+    ring: In<PerLink<u32>>,
+    shares: In<PerVertex<f32>>,
+    values: In<PerVertex<Float4>>,
+) -> Quads<S> {
+    // A link that names the vertex itself adds nothing, once its own value is taken off for every link.
+    let (mut sum, mut links): (Quads<S>, f32) = (at.zero(), 0.0);
+    for link in rows.links(at) {
+        sum += values.gather_quads(ring.load(link), 0);
+        links += 1.0;
+    }
+    let own = values.load_quads(at, 0);
+    own.mul_add(-links, sum).mul_add(shares.load(at), own)
 }
 
 /// Whether each coordinate is below 2^59, so that areas stay finite.

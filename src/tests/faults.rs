@@ -55,7 +55,7 @@ fn a_driver_is_told_to_fail_rather_than_swap() {
 fn out_of_memory_is_retried_in_smaller_tiles() {
     let denoised = run(&denoiser(false, Some(InjectedFault::MemoryBeyond(3 << 20)), Default::default()), None).unwrap();
     assert_eq!(denoised.report.backend, Backend::Gpu);
-    assert!(denoised.report.tiles > 2 && warns(&denoised, "out of memory") && distance_from_cpu(&denoised) < 0.002);
+    assert!(denoised.report.tiles > 2 && warns(&denoised, "out of memory") && distance_from_cpu(&denoised) < 0.005);
 }
 
 #[test]

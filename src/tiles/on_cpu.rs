@@ -68,8 +68,9 @@ impl OnCpu {
         let kept = kept.unwrap_or_default();
         let shelf: &dyn Shelf = frame.shelf.unwrap_or(&kept.slabs);
         let (program, assembly) = (&*frame.program, Mutex::new(Assembly::new(frame, plan)));
-        let steps = program.solve_steps(plan.measures, false);
-        workers::for_each_tile(frame, plan, &self.arenas, steps.len(), on_progress, |machine, number, count_step| {
+        let steps = [false, true].map(|is_surveyed| program.solve_steps(plan.measures, is_surveyed));
+        let counted = steps[0].len();
+        workers::for_each_tile(frame, plan, &self.arenas, counted, on_progress, |machine, number, count_step| {
             let mut stopwatch = Stopwatch::start();
             let whole = lock(&kept.shares).remove(&number);
             let shelved = shelved(frame, whole.is_some());
@@ -87,12 +88,11 @@ impl OnCpu {
                 shelf.take((plan.tiling, number), &mut |place, words| machine.write(shelved[place], words));
             machine.write(program.measures.id, bytemuck::cast_slice(plan.measures.as_slice()));
             stopwatch.lap(None);
-            for &step in &steps {
-                let stage = program.schedule.steps()[step].stage;
-                if !(is_surveyed && stage == Stage::Survey) {
-                    machine.run(step);
-                    stopwatch.lap(Some(stage));
-                }
+            let steps = &steps[usize::from(is_surveyed)];
+            (steps.len()..counted).try_for_each(|_| count_step())?;
+            for &step in steps {
+                machine.run(step);
+                stopwatch.lap(Some(program.schedule.steps()[step].stage));
                 count_step()?;
             }
             let mut assembly = lock(&assembly);

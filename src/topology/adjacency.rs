@@ -158,6 +158,25 @@ impl Adjacency {
         }
     }
 
+    /// Whether the corners of each vertex in a block are plainly one closed fan. The walks take their steps together,
+    /// so that none waits for its loads.
+    pub fn closed_fans(&self, links: &Links, block: usize) -> [bool; BLOCK] {
+        let counts = links.counts.as_chunks::<BLOCK>().0[block];
+        let steps = counts.iter().fold(0, |a, &b| a.max(b)).min(FEW as u32);
+        let starts: [u32; BLOCK] = std::array::from_fn(|lane| links.links[links.first(block * BLOCK + lane)]);
+        let (mut corners, mut rounds) = (starts, [0; BLOCK]);
+        for step in 1..=steps {
+            for lane in 0..BLOCK {
+                let side = previous(corners[lane]);
+                let other = self.across.get(side as usize).map_or(side, |&other| other);
+                // A walk stays at a border.
+                corners[lane] = if other == side { corners[lane] } else { previous(other) };
+                rounds[lane] = if rounds[lane] == 0 && corners[lane] == starts[lane] { step } else { rounds[lane] };
+            }
+        }
+        std::array::from_fn(|lane| rounds[lane] == counts[lane])
+    }
+
     /// The further corners that one way round reaches, and whether it comes back.
     #[inline(always)]
     fn turn(&self, start: u32, turned: impl Fn(u32) -> u32) -> (u32, bool) {

@@ -1,18 +1,21 @@
 //! Orders vertices so that neighbours are near each other in memory, whatever order they came in.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::Groups;
 use crate::coordinate::{Coordinate, middle, relative, typical_distance, widen};
 
-/// A box of this many vertices is left as it is: its data share a few cache lines anyway.
-const LEAF: usize = 48;
+/// A box of this many vertices is not halved again, but sorted along a curve through a grid of so many cells a side.
+const LEAF: usize = 2048;
+const CELLS: usize = 16;
 const PARALLEL: usize = 1 << 14;
 
 /// A position, as integers that sort as its coordinates do, and the vertex.
 type Entry = [i32; 4];
 
-/// The `wanted` vertices as the leaves of a k-d tree. Each half, quarter and so on of the result fills a box.
+/// The `wanted` vertices as the leaves of a k-d tree. Each half, quarter and so on of the result fills a box, down to a leaf.
 pub(crate) fn spatial<T: Coordinate>(points: &[[T; 3]], wanted: impl Fn(usize) -> bool) -> Vec<u32> {
     let mut order: Vec<u32> = (0..points.len() as u32).filter(|&vertex| wanted(vertex as usize)).collect();
     let point = |i: usize| widen(points[order[i] as usize]);
@@ -36,9 +39,9 @@ fn sortable(bits: i32) -> i32 {
 
 fn split(entries: &mut [Entry]) {
     if entries.len() <= LEAF {
-        return;
+        return sort_leaf(entries);
     }
-    let (axis, half) = (longest_axis(entries), entries.len() / 2);
+    let ([_, _, (axis, _)], half) = (sides(entries), entries.len() / 2);
     entries.select_nth_unstable_by_key(half, |entry| entry[axis]);
     let (low, high) = entries.split_at_mut(half);
     if half >= PARALLEL {
@@ -49,17 +52,53 @@ fn split(entries: &mut [Entry]) {
     }
 }
 
-/// Judged from a sample.
-fn longest_axis(entries: &[Entry]) -> usize {
+/// The axes, each with the range of the coordinates along it, from the shortest to the longest. Judged from a sample.
+fn sides(entries: &[Entry]) -> [(usize, Range<f32>); 3] {
     let (mut low, mut high) = ([i32::MAX; 4], [i32::MIN; 4]);
-    for entry in entries.iter().step_by(entries.len().isqrt()) {
+    for entry in entries.iter().step_by(entries.len().isqrt().max(2) / 2) {
         low = std::array::from_fn(|axis| low[axis].min(entry[axis]));
         high = std::array::from_fn(|axis| high[axis].max(entry[axis]));
     }
-    let value = |key| f32::from_bits(sortable(key) as u32);
-    let extent = |axis: usize| value(high[axis]) - value(low[axis]);
-    (0..3).max_by(|&a, &b| extent(a).total_cmp(&extent(b))).unwrap_or_default()
+    let mut sides = [0, 1, 2].map(|axis| (axis, value(low[axis])..value(high[axis])));
+    sides.sort_by(|(_, a), (_, b)| (a.end - a.start).total_cmp(&(b.end - b.start)));
+    sides
 }
+
+fn value(key: i32) -> f32 {
+    f32::from_bits(sortable(key) as u32)
+}
+
+/// One counting sort, by Hilbert's curve over the two longer sides, does the work of many halvings.
+fn sort_leaf(entries: &mut [Entry]) {
+    let [_, across, along] =
+        sides(entries).map(|(axis, side)| (axis, side.start, CELLS as f32 / (side.end - side.start)));
+    let cell = |entry: &Entry, (axis, start, scale): (usize, f32, f32)| {
+        usize::from(((value(entry[axis]) - start) * scale) as u8).min(CELLS - 1)
+    };
+    let places: Vec<u8> = entries.iter().map(|entry| HILBERT[cell(entry, along)][cell(entry, across)]).collect();
+    let sorted = Groups::new(CELLS * CELLS, entries.iter().zip(&places), |(&entry, &place)| [(place.into(), entry)]);
+    entries.copy_from_slice(&sorted.items);
+}
+
+/// The place of each cell along the curve.
+const HILBERT: [[u8; CELLS]; CELLS] = {
+    let (mut places, mut place) = ([[0; CELLS]; CELLS], 0);
+    while place < CELLS * CELLS {
+        let (mut x, mut y, mut size) = (0, 0, 1);
+        while size < CELLS {
+            (x, y) = match place / (size * size) % 4 {
+                0 => (y, x),
+                1 => (x, y + size),
+                2 => (x + size, y + size),
+                _ => (2 * size - 1 - y, size - 1 - x),
+            };
+            size *= 2;
+        }
+        places[x][y] = place as u8;
+        place += 1;
+    }
+    places
+};
 
 /// The `used` vertices in the order that a flood reaches them, for when there are no positions to go by.
 pub(super) fn breadth_first(triangles: &[[u32; 3]], used: &[bool]) -> Vec<u32> {

@@ -78,12 +78,16 @@ impl Patch {
         links.show_borders(&faces, &adjacency.across);
         // A cut along a twist parts fans that the mesh itself does not, and a tile may lack some of a hub's faces.
         twisted.iter().flat_map(|&side| ends(&faces, side)).for_each(|vertex| links.counts[vertex as usize] = 0);
-        let pinched = |&vertex: &usize| {
+        let pinched = |vertex: usize| {
             let count = links.counts[vertex];
             (2..=MAX_ROW as u32).contains(&count) && adjacency.fan(links.links[links.first(vertex)]) < count
         };
-        findings.non_manifold_vertices =
-            (0..owned_vertices.len()).into_par_iter().with_min_len(links.page).filter(pinched).count();
+        let pinched_in = |block: usize| {
+            let vertices = (block * BLOCK..owned_vertices.len()).zip(adjacency.closed_fans(&links, block));
+            vertices.filter(|&(vertex, closed)| !closed && pinched(vertex)).count()
+        };
+        let blocks = (0..owned_vertices.len().div_ceil(BLOCK)).into_par_iter().with_min_len(links.page / BLOCK);
+        findings.non_manifold_vertices = blocks.map(pinched_in).sum();
 
         let Links { rows, links, page, .. } = links;
         let sizes = Sizes {

@@ -9,6 +9,7 @@ mod reference;
 mod scans;
 #[path = "../engine/shapes.rs"]
 mod shapes;
+mod smooth;
 mod specimens;
 
 use std::sync::LazyLock;

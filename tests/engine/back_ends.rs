@@ -11,6 +11,8 @@ use crate::*;
 fn each_shader_agrees_with_its_twin_and_so_do_whole_runs() {
     let mut shape = Shape::ring(3000, 0.3);
     shape.append(&Shape::roof(20, 0.3).map(|p| p.add_scalar(30.0)));
+    // Large enough for the fit to pass over some of it.
+    shape.append(&Shape::roof(60, 0.2).map(|p| p.add_scalar(60.0)));
     shape.positions[100] = f64::NAN;
     let mut unchecked: Vec<String> = (std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap())
         .flat_map(|stage| std::fs::read_dir(stage.unwrap().path()).into_iter().flatten())
@@ -34,7 +36,8 @@ fn each_shader_agrees_with_its_twin_and_so_do_whole_runs() {
 fn runs_repeat_bit_for_bit_on_any_number_of_threads() {
     let shape = Shape::ring(40_000, 0.2);
     for (method, tile_faces) in [(Method::Auto, None), (Method::Auto, Some(10_000)), (Method::SemiSparse, None)] {
-        let options = options(|o| (o.method, o.tile_faces, o.iterations) = (method, tile_faces, Some(4)));
+        let iterations = (method != Method::Auto).then_some(4);
+        let options = options(|o| (o.method, o.tile_faces, o.iterations) = (method, tile_faces, iterations));
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| run(&CPU, &shape, &options).0.positions)

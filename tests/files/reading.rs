@@ -256,6 +256,13 @@ fn an_obj_may_speak_of_stl() {
 }
 
 #[test]
+fn an_obj_in_capitals_may_have_the_length_of_an_stl() {
+    let mut bytes = format!("{:<80}\x01\0\0\0", "V 0 0 0\nV 1 0 0\nV 0 1 0\nF 3 2 1\n#").into_bytes();
+    bytes.resize(84 + 50, b' ');
+    assert_eq!(read("obj", bytes).triangles(), [2, 1, 0]);
+}
+
+#[test]
 fn a_text_stl_may_start_with_much_padding() {
     let mesh = read("stl", format!("solid part\0\0{}\n{TEXT_FACET}endsolid\n", " ".repeat(5000)));
     assert_eq!(mesh.triangles(), [0, 1, 2]);

@@ -70,12 +70,7 @@ impl Scratch {
     }
 
     /// What a task has sent to no one, for a later task on the same subject.
-    pub fn own(&self, channel: Channel, subject: usize) -> io::Result<Parcel> {
-        self.open(channel, subject, 0)
-    }
-
-    /// The same, for a file that is named otherwise.
-    pub fn whole(&self, channel: Channel, name: String) -> io::Result<Parcel> {
+    pub fn own(&self, channel: Channel, name: impl ToString) -> io::Result<Parcel> {
         Ok(Parcel { sender: 0, file: BufReader::new(File::open(self.path(channel, name))?) })
     }
 

@@ -27,7 +27,7 @@ impl ScratchShelf<'_> {
     }
 
     fn read(&self, label: Label, fill: &mut dyn FnMut(usize, &[u32])) -> io::Result<()> {
-        let mut parcel = self.scratch.whole(SURVEYS, self.name(label))?;
+        let mut parcel = self.scratch.own(SURVEYS, self.name(label))?;
         for place in 0..parcel.take::<u32>()?[0] as usize {
             fill(place, &parcel.take()?);
         }

@@ -236,6 +236,7 @@ pub(super) fn after_solve(job: &mut Job, options: &Options) -> Outcome<Next> {
     Ok(Next::new(
         Stage::Update,
         state.parts_where(|part| state.has_normals(part) && holds_vectors(part)),
+        // A solve that was cut into other tiles than its survey has left the findings.
         &[CORES, SOURCES, RIMS, WIDE_RIMS, SURVEYS],
     ))
 }

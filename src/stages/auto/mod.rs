@@ -1,12 +1,14 @@
 //! The default method: the paper's energy with fidelity to the scanned positions, and weights that follow the noise and
 //! the detail. `docs/method.md` gives the reasons.
 
+mod filter;
 mod fit;
 mod folds;
 mod kernels;
 mod spikes;
 mod weights;
 
+use filter::Filter;
 use fit::Fit;
 use kernels::Odds;
 use weights::*;
@@ -27,6 +29,29 @@ const ODDS_BY_STRENGTH: f32 = 3.0;
 const OPENING_SWEEPS: Count = Count::Usual(8, 8);
 
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options, request: Request) -> Outcome {
+    if asks_for_fit(options) {
+        return fit(s, surface, options, request);
+    }
+    let Filter { filtered, selected } = filter::filter(s, surface, request.strength);
+    let outcome = surface.within(s, selected, |s, features| fit(s, features, options, request));
+    s.blend_positions(filtered, outcome.positions);
+    if options.keep_normals {
+        s.blend_normals(surface.inputs.corners, surface.normals, filtered, outcome.positions, outcome.filtered.normals);
+    }
+    outcome
+}
+
+/// These options set the fit, so giving one applies that everywhere.
+fn asks_for_fit(options: &Options) -> bool {
+    let weights = [options.lambda, options.alpha, options.rho1, options.sigma_e];
+    let counts = [options.iterations, options.cg_steps, options.vertex_iterations];
+    asks_for_published_filter(options)
+        || options.noise.or(options.noise_width).is_some()
+        || weights.iter().any(Option::is_some)
+        || counts.iter().any(Option::is_some)
+}
+
+fn fit(s: &mut Schedule, surface: &Surface, options: &Options, request: Request) -> Outcome {
     let Surface { inputs: Inputs { corners, rows, links, .. }, across, measures, local: [bands, edge_means], .. } =
         *surface;
     let (noise, on_faces, vertex_noise, normals) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());

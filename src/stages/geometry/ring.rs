@@ -10,7 +10,8 @@ const DAMPING: f32 = 12.0;
 pub(crate) struct Ring {
     rows: Buffer<Rows>,
     pub neighbours: Buffer<PerLink<u32>>,
-    shares: Buffer<PerVertex<f32>>,
+    /// One over their number.
+    pub shares: Buffer<PerVertex<f32>>,
 }
 
 impl Ring {
@@ -19,6 +20,13 @@ impl Ring {
         let (neighbours, shares) = (s.buffer(), s.buffer());
         s.link_vertices(inputs.rows, inputs.links, inputs.corners, across, neighbours, shares);
         Self { rows: inputs.rows, neighbours, shares }
+    }
+
+    /// As [`new`](Self::new), but the tips of ears, whose edges are all borders, follow the surface behind them.
+    pub fn with_ears(s: &mut Schedule, inputs: &Inputs, across: Buffer<PerSide<u32>>) -> Self {
+        let ring = Self::new(s, inputs, across);
+        s.link_ears(inputs.rows, inputs.links, inputs.corners, across, ring.neighbours, ring.shares);
+        ring
     }
 
     /// How many plain sweeps spread as far as so many accelerated ones.

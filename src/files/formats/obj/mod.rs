@@ -54,7 +54,7 @@ struct ParsedPiece {
 /// Whether a line near the start has a vertex's keyword, whatever follows it.
 pub(crate) fn has_vertex(bytes: &[u8]) -> bool {
     let start = &bytes[..bytes.len().min(1 << 16)];
-    text::Lines::new(start, text::body(start)).any(|line| matches!(start[line], [b'v', b' ' | b'\t', ..]))
+    text::Lines::new(start, text::body(start)).any(|line| matches!(start[line], [b'v' | b'V', b' ' | b'\t', ..]))
 }
 
 /// Whether a statement of geometry comes near the start, with values that binary data would not spell by chance.

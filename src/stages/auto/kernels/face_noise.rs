@@ -5,9 +5,7 @@ use super::*;
 /// Steps are treated as noise of this share of their height. That is more than their true error, which the bound on
 /// each move makes safe.
 const STEP_LEVEL: f32 = 0.776;
-/// No vertex moves by more than so many times the noise, spikes aside.
-const FARTHEST: f32 = 5.0;
-/// Nor by more than so many edge lengths, whatever noise the caller gives.
+/// No vertex moves by more than so many edge lengths, whatever noise the caller gives.
 const FARTHEST_EDGES: f32 = 200.0;
 
 kernel!(

@@ -58,10 +58,8 @@ kernel!(
             & level
             & tall
             & !foot.gt(WIDEST_FOOT * walk.w + LEAN * squares * share);
-        let direction = if guide.guided() { line_of(&guide, &measures, point.xyz) } else { normal };
-        let cosine = dot(direction, normal);
-        let shift = measures.trust * depth * cosine / (cosine * cosine).max(GRAZING);
+        let direction = if guide.guided() { along_line(&guide, &measures, point.xyz, normal) } else { normal };
         ground.store(at, spike.select(walk, own));
-        lowered.store(at, spike.select(vec4(direction.mul_add(shift, point.xyz), point.w), point));
+        lowered.store(at, spike.select(vec4(direction.mul_add(measures.trust * depth, point.xyz), point.w), point));
     }
 );

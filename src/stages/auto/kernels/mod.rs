@@ -7,24 +7,33 @@ macro_rules! folder {
 }
 
 pub(crate) mod advance_vertices;
+mod blend_normals;
+mod blend_positions;
 mod blur_normals;
 mod choose_sharpness;
 mod clear_mark;
 mod face_noise;
+pub(crate) mod filter_heights;
 mod find_cliffs;
 mod find_folds;
 mod fit_normals;
 mod fit_residual;
 mod link_heights;
 mod lower_spikes;
+mod mark_white_noise;
 pub(crate) mod measure_curvature;
+mod measure_heights;
 mod place_planes;
 mod predict_turns;
 mod relax_normals;
+mod select_vertices;
 mod shared;
+pub(crate) mod shrink_bands;
 pub(crate) mod shrink_creases;
 mod spread_curvature;
+mod square_bands;
 mod start_creases;
+mod start_filter;
 pub(crate) mod start_fit;
 mod start_planes;
 mod start_vertices;

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::*;
+use crate::schedule::DomainType;
 
 /// Columns of a face's noise. Its power is its squared slope: its variance over its squared width in lengths. The scale
 /// is one over the squared edge length nearby, or 0 if the face is left out. The jitter is how far the noise moves a
@@ -54,6 +55,29 @@ pub(crate) const MAX_SHIFT: usize = 4;
 pub(crate) const FACES: usize = 5;
 pub(crate) const NARROWNESS: usize = 6;
 pub(crate) const HOLDS: usize = 7;
+
+/// No vertex moves by more than so many times the noise, spikes aside.
+pub(crate) const FARTHEST: f32 = 5.0;
+
+/// The widths of noise between which the fit takes over from the linear filter, whose bands are set for white noise.
+const WHITE: [f32; 2] = [1.07, 1.12];
+/// Likewise its heaviness: under more, a crease no longer stands out in the bands.
+const LIGHT: [f32; 2] = [1.0, 1.25];
+
+/// The share that the fit has everywhere.
+#[inline(always)]
+pub(crate) fn least_fit<S: Simd, D: DomainType>(at: At<S, D>, measures: &Measures) -> Float<S> {
+    let (wide, heavy) = (ramp(at.splat(measures.treated_width), WHITE), ramp(at.splat(measures.heaviness), LIGHT));
+    wide.max(heavy).max((10.0 * measures.stepped).min(1.0))
+}
+
+/// The move along a vertex's line that raises it by 1 along `normal`.
+#[inline(always)]
+pub(crate) fn along_line<S: Simd>(guide: &Guide, measures: &Measures, point: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
+    let line = line_of(guide, measures, point);
+    let cosine = dot(line, normal);
+    line * (cosine / (cosine * cosine).max(GRAZING))
+}
 
 /// The vertices' friction falls by this power of the noise's width, so that their sweeps reach as far.
 pub(crate) const FRICTION_EXPONENT: f32 = 1.0;

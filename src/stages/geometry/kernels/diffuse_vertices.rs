@@ -3,6 +3,7 @@
 use super::*;
 
 kernel!(
+    with ring_mean;
     /// A sweep of accelerated diffusion of four values on each vertex.
     fn diffuse_vertices<S: Simd>(
         at: At<S, Vertices>,
@@ -14,14 +15,7 @@ kernel!(
         values: In<PerVertex<Float4>>,
         diffused: Out<PerVertex<Float4>>,
     ) {
-        // A link that names the vertex itself adds nothing, once its own value is taken off for every link.
-        let (mut sum, mut links): (Quads<S>, f32) = (at.zero(), 0.0);
-        for link in rows.links(at) {
-            sum += values.gather_quads(ring.load(link), 0);
-            links += 1.0;
-        }
-        let own = values.load_quads(at, 0);
-        let mean = own.mul_add(-links, sum).mul_add(shares.load(at), own);
+        let mean = ring_mean(at, rows, ring, shares, values);
         diffused.store_quads(at, 0, (mean - earlier.load_quads(at, 0)).mul_add(*momentum, mean));
     }
 );

@@ -15,12 +15,15 @@ kernel!(
         histograms: Out<Histograms>,
         sums: Out<Sums<8>>,
     ) {
+        let owned = at.index().lt(at.sizes.owned_faces);
+        if !owned.any() {
+            return;
+        }
         let vertices = corners.load_three(at, 0);
         let local =
             local_noise(per_side!(|j| bands.gather(vertices[j])), per_side!(|j| edge_means.gather(vertices[j])));
         let open = per_side!(|j| face_of(across.load_column(at, j)).eq(at.index()));
         let (lone, valid) = (open[0] & open[1] & open[2], normals.load(at).w.gt(0.0));
-        let owned = at.index().lt(at.sizes.owned_faces);
         let whole = (coarse.gather(vertices[0]) + coarse.gather(vertices[1]) + coarse.gather(vertices[2]))
             * at.splat(1.0 / 3.0);
         let (xyz, w) = (local.levels, whole.w.max(0.0) * local.edge);
