@@ -13,8 +13,8 @@ use crate::schedule::{
 
 /// Words in a cache line.
 const LINE: usize = 16;
-/// Fewer chunks than this are not worth handing to another thread.
-const CHUNKS_PER_TASK: usize = 8;
+/// Fewer tasks than this are not worth handing to another thread.
+const TASKS_PER_THREAD: usize = 8;
 
 /// The memory of one schedule on one patch. It keeps its allocation from patch to patch.
 pub(crate) struct Machine<'a> {
@@ -116,18 +116,23 @@ impl<'a> Machine<'a> {
         step.condition.is_none_or(|condition| f32::from_bits(self.read(condition.record)[0]) >= condition.least)
     }
 
-    /// The elements of the raised `blocks` of a domain, in runs.
-    fn runs_of(&self, blocks: BufferId, count: usize) -> Vec<Range<usize>> {
-        let (grain, mut runs) = (grain(count), Vec::new());
+    /// The elements that a step works on, in runs that are one task each: its chunks, or its raised blocks.
+    pub fn tasks(&self, step: &Step) -> Vec<Range<usize>> {
+        let count = step.kernel.domain.count(self.sizes);
+        let Some(blocks) = step.blocks else {
+            return (0..count).step_by(CHUNK).map(|first| first..count.min(first + CHUNK)).collect();
+        };
+        let (grain, mut tasks) = (grain(count), Vec::new());
         for (number, mut word) in self.read(blocks)[..count.div_ceil(32 * grain)].iter().copied().enumerate() {
             while word != 0 {
                 let start = 32 * number + word.trailing_zeros() as usize;
                 let end = start + (word >> word.trailing_zeros()).trailing_ones() as usize;
-                runs.push(count.min(start * grain)..count.min(end * grain));
+                tasks.push(count.min(start * grain)..count.min(end * grain));
+                // The carry clears the lowest run of ones.
                 word &= word.wrapping_add(1 << word.trailing_zeros());
             }
         }
-        runs
+        tasks
     }
 
     /// Runs one step of the schedule. Chunks are fixed, so any number of threads gives the same bits.
@@ -149,22 +154,16 @@ impl<'a> Machine<'a> {
                 }
             })
             .collect();
-        let (level, sizes, count) = (self.level, self.sizes, kernel.domain.count(self.sizes));
-        let needed = step.blocks.map(|blocks| self.runs_of(blocks, count));
-        let needed = needed.as_ref();
-        let run = |number: usize| {
-            let chunk = || number * CHUNK..count.min((number + 1) * CHUNK);
-            let call =
-                Call { memory: &memory, sizes, elements: needed.map_or_else(chunk, |runs| runs[number].clone()) };
+        let (level, sizes, tasks) = (self.level, self.sizes, self.tasks(step));
+        let run = |elements: Range<usize>| {
             // SAFETY: the schedule checked the buffers' types, that they are distinct and that only whole chunks are
-            // summed; `resize` gave them their lengths; and each element is run at most once.
-            unsafe { (kernel.twin)(level, &call) }
+            // summed; `resize` gave them their lengths; and no two tasks share an element.
+            unsafe { (kernel.twin)(level, &Call { memory: &memory, sizes, elements }) }
         };
-        let runs = needed.map_or(count.div_ceil(CHUNK), Vec::len);
-        if self.parallel && runs >= 2 * CHUNKS_PER_TASK {
-            (0..runs).into_par_iter().with_min_len(CHUNKS_PER_TASK).for_each(run);
+        if self.parallel && tasks.len() >= 2 * TASKS_PER_THREAD {
+            tasks.into_par_iter().with_min_len(TASKS_PER_THREAD).for_each(run);
         } else {
-            (0..runs).for_each(run);
+            tasks.into_iter().for_each(run);
         }
     }
 }

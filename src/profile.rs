@@ -55,9 +55,15 @@ pub fn profile<T: Coordinate>(
     let (schedule, sizes) = (&frame.program.schedule, tile.patch.sizes);
     let mut machine = Machine::new(schedule, true);
     tile.load(&frame.program, &mut machine);
-    steps.retain(|&step| {
-        machine.run(step);
-        machine.runs(&schedule.steps()[step])
+    // A step that is confined to a region moves only its share of the bytes.
+    let mut bytes: Vec<u64> = Vec::new();
+    steps.retain(|&index| {
+        let step = &schedule.steps()[index];
+        let worked: usize = machine.tasks(step).iter().map(|task| task.len()).sum();
+        let (runs, share) = (machine.runs(step), worked as f64 / step.kernel.domain.count(sizes) as f64);
+        bytes.extend(runs.then(|| (share * schedule.traffic(index, sizes) as f64) as u64));
+        machine.run(index);
+        runs
     });
 
     let mut best = vec![f64::MAX; steps.len()];
@@ -83,7 +89,7 @@ pub fn profile<T: Coordinate>(
     }
 
     let mut kernels: Vec<KernelCost> = Vec::new();
-    for (&step, seconds) in steps.iter().zip(best) {
+    for ((&step, seconds), bytes) in steps.iter().zip(best).zip(bytes) {
         let name = schedule.steps()[step].kernel.name;
         let index = kernels.iter().position(|kernel| kernel.name == name).unwrap_or_else(|| {
             kernels.push(KernelCost { name, ..KernelCost::default() });
@@ -91,7 +97,7 @@ pub fn profile<T: Coordinate>(
         });
         kernels[index].dispatches += 1;
         kernels[index].seconds += seconds;
-        kernels[index].bytes += schedule.traffic(step, sizes);
+        kernels[index].bytes += bytes;
     }
     Ok(Profile { faces: sizes.faces as usize, bytes: schedule.bytes(sizes), clock, kernels })
 }

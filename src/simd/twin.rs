@@ -137,7 +137,7 @@ impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ,
 
     #[inline(always)]
     fn prefetch<S: Simd, D: DomainType>(self, at: At<S, D>) {
-        self.prefetch_gathers(at);
+        self.prefetch_ahead(at);
     }
 }
 

@@ -47,6 +47,8 @@ impl<L, const READ: bool, const WRITE: bool> Copy for View<L, READ, WRITE> {}
 /// How many elements ahead of a twin its data are asked for. A processor foresees neither so many streams at once nor
 /// gathers that run ahead of them.
 const AHEAD: usize = 256;
+/// In words.
+const WIDE: usize = 9;
 
 #[inline(always)]
 fn prefetch(first: *const u32, lines: usize) {
@@ -62,12 +64,15 @@ fn prefetch(first: *const u32, lines: usize) {
 
 impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
     /// Asks for what a twin is about to gather from another domain. Faces are in the order of their vertices, and
-    /// there are about two for each.
+    /// there are about two for each. Also asks for a field so wide that a block's columns do not look like a stream.
     #[inline(always)]
-    pub(super) fn prefetch_gathers<S: Simd, D: DomainType>(self, at: At<S, D>) {
+    pub(super) fn prefetch_ahead<S: Simd, D: DomainType>(self, at: At<S, D>) {
         let (element, blocks) = match (D::DOMAIN, L::SHAPE.domain) {
             (Domain::Vertices, Domain::Faces) if at.first.is_multiple_of(BLOCK) => (2 * at.first, 2),
             (Domain::Faces, Domain::Vertices) if at.first.is_multiple_of(2 * BLOCK) => (at.first / 2, 1),
+            (Domain::Faces, Domain::Faces) if READ && L::SHAPE.words >= WIDE && at.first.is_multiple_of(BLOCK) => {
+                (at.first, 1)
+            }
             _ => return,
         };
         prefetch(self.words.wrapping_add((element + AHEAD) * L::SHAPE.words), blocks * L::SHAPE.words);

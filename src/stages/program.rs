@@ -96,7 +96,7 @@ impl Program {
         steps
     }
 
-    /// The bytes that the kernels move for so many faces with white noise.
+    /// The bytes that the kernels move for so many faces with white noise, if the fit is needed everywhere.
     pub fn traffic(&self, faces: usize) -> f64 {
         const SAMPLE: usize = 1 << 20;
         let sizes = Sizes::new(SAMPLE, SAMPLE / 2, 3 * SAMPLE);

@@ -15,7 +15,7 @@ const PARALLEL: usize = 1 << 14;
 /// A position, as integers that sort as its coordinates do, and the vertex.
 type Entry = [i32; 4];
 
-/// The `wanted` vertices as the leaves of a k-d tree. Each half, quarter and so on of the result fills a box, down to a leaf.
+/// The `wanted` vertices as the leaves of a k-d tree. Down to a leaf, each half, quarter and so on fills a box.
 pub(crate) fn spatial<T: Coordinate>(points: &[[T; 3]], wanted: impl Fn(usize) -> bool) -> Vec<u32> {
     let mut order: Vec<u32> = (0..points.len() as u32).filter(|&vertex| wanted(vertex as usize)).collect();
     let point = |i: usize| widen(points[order[i] as usize]);

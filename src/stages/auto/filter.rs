@@ -12,10 +12,10 @@ use super::kernels::shrink_bands::Shrinkage;
 use crate::schedule::*;
 use crate::stages::geometry::{Inputs, Ring, Surface};
 
-/// Heights count along smoothed normals. Smoothing bends them, so they go from the second of these numbers of sweeps
-/// back through the first, by so many times the way between.
+/// Heights count along smoothed normals. Smoothing biases them where curvature changes, so they are extrapolated from
+/// the second of these numbers of sweeps through the first, by so many times the way between.
 const NORMAL_SWEEPS: [usize; 2] = [12, 16];
-const UNBENDING: f32 = 2.7;
+const EXTRAPOLATION: f32 = 2.7;
 /// Of the polynomials.
 const DEGREE: usize = 21;
 /// The eigenvalues of the umbrella operator at which the bands end. The last band is the rest of a Gaussian blur, so it
@@ -75,7 +75,7 @@ pub(super) fn filter(s: &mut Schedule, surface: &Surface, strength: f32) -> Filt
         let mut levels = vec![upward];
         ring.extend(s, &mut levels, NORMAL_SWEEPS[1] - 1);
         let ([fine, coarse], upward) = ([levels[NORMAL_SWEEPS[0]], levels[NORMAL_SWEEPS[1] - 1]], s.buffer());
-        s.diffuse_vertices(-UNBENDING, rows, ring.neighbours, ring.shares, fine, coarse, upward);
+        s.diffuse_vertices(-EXTRAPOLATION, rows, ring.neighbours, ring.shares, fine, coarse, upward);
         let (heights, folds) = (s.buffer(), s.buffer());
         s.measure_heights(rows, links, ring.neighbours, normals, positions, upward, heights, folds);
 

@@ -1,5 +1,5 @@
-//! The default method: the paper's energy with fidelity to the scanned positions, and weights that follow the noise and
-//! the detail. `docs/method.md` gives the reasons.
+//! The default method: a linear filter where the surface is smooth, and elsewhere the paper's energy with fidelity to
+//! the scanned positions and weights that follow the noise and the detail. `docs/method.md` gives the reasons.
 
 mod filter;
 mod fit;
