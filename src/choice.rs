@@ -38,7 +38,7 @@ mod tests {
             gpu_is_faster(program.traffic(faces), threads, Some(&info))
         };
         assert!(!gpu_is_faster(program.traffic(200_000), 1, None));
-        assert!(!wins(500_000, 2, "discrete", "vulkan") && wins(1_000_000, 2, "discrete", "vulkan"));
+        assert!(!wins(400_000, 2, "discrete", "vulkan") && wins(1_000_000, 2, "discrete", "vulkan"));
         assert!(!wins(1_500_000, 16, "discrete", "dx12") && wins(3_000_000, 16, "discrete", "dx12"));
         assert!(!wins(3_000_000, 8, "integrated", "metal") && wins(6_000_000, 8, "integrated", "metal"));
         assert!(wins(2_000_000, 2, "integrated", "vulkan") && !wins(1 << 30, 4, "integrated", "vulkan"));

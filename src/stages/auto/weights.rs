@@ -11,7 +11,7 @@ use super::kernels::weigh_fit::Weighting;
 use crate::schedule::Count;
 
 /// Of ADMM, and the sweeps of the normals in each.
-pub(super) const ITERATIONS: [u32; 2] = [11, 14];
+pub(super) const ITERATIONS: [u32; 2] = [13, 14];
 pub(super) const NORMAL_SWEEPS: u32 = 2;
 /// α over σ √ℓ.
 pub(super) const ALPHA: f32 = 1.05;
