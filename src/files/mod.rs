@@ -40,6 +40,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use atomic::AtomicFile;
+#[cfg(feature = "cli")]
+pub(crate) use atomic::closing;
 use common::attributes::Attributes;
 pub use common::error::FileError;
 use common::error::{ParseError, Parsed, Place};

@@ -3,10 +3,11 @@
 
 mod blocks;
 mod habits;
+mod losses;
 #[path = "../engine/shapes.rs"]
 mod shapes;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -34,6 +35,12 @@ impl Shell {
 
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    /// Each entry of a folder, with what it holds if it is a file.
+    fn contents(&self, folder: &str) -> BTreeMap<PathBuf, Option<Vec<u8>>> {
+        let paths = fs::read_dir(self.path(folder)).unwrap().map(|entry| entry.unwrap().path());
+        paths.map(|path| (path.clone(), fs::read(path).ok())).collect()
     }
 
     fn command(&self, line: &str) -> Command {

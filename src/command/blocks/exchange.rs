@@ -1,11 +1,12 @@
 //! How tasks pass data: as parcels of arrays in the scratch folder.
 //!
 //! On each channel, a task writes one file with a parcel for each task that it addresses. Once a stage is over, its
-//! channels are routed: a table then tells each addressee where its parcels are. A file appears whole or not at all.
+//! channels are routed: a table then tells each addressee where its parcels are. A file appears whole or not at all,
+//! and ends with its own length, so that one that the file system has cut short since is never taken for whole.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::thread::JoinHandle;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -13,6 +14,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tempfile::NamedTempFile;
 
+use crate::files::closing::{check_len, close};
 use crate::files::parts::Point;
 use crate::groups::Groups;
 
@@ -42,10 +44,10 @@ impl Scratch {
     pub fn route(&self, channel: Channel, senders: &[usize], count: usize) -> io::Result<()> {
         let mut entries: Vec<[u64; 3]> = Vec::new();
         for &sender in senders {
-            let mut file = File::open(self.path(channel, sender))?;
-            file.seek(SeekFrom::End(-8))?;
+            let mut file = self.open_whole(channel, sender)?;
+            file.seek(SeekFrom::End(-16))?;
             let parcels = read::<u64>(&mut file, 1)?[0] as usize;
-            file.seek(SeekFrom::End(-8 - 16 * parcels as i64))?;
+            file.seek(SeekFrom::End(-16 - 16 * parcels as i64))?;
             entries.extend(
                 read::<[u64; 2]>(&mut file, parcels)?.into_iter().map(|[to, start]| [to, sender as u64, start]),
             );
@@ -55,7 +57,7 @@ impl Scratch {
         draft.write_all(cast_slice(&[count as u32]))?;
         draft.write_all(cast_slice(&table.starts[..=count]))?;
         draft.write_all(cast_slice(&table.items))?;
-        draft.finish()
+        draft.finish().map(drop)
     }
 
     /// The parcels for an addressee, in the order of their senders.
@@ -71,19 +73,29 @@ impl Scratch {
 
     /// What a task has sent to no one, for a later task on the same subject.
     pub fn own(&self, channel: Channel, name: impl ToString) -> io::Result<Parcel> {
-        Ok(Parcel { sender: 0, file: BufReader::new(File::open(self.path(channel, name))?) })
+        Ok(Parcel { sender: 0, file: BufReader::new(self.open_whole(channel, name)?) })
     }
 
     fn open(&self, channel: Channel, sender: usize, start: u64) -> io::Result<Parcel> {
-        let mut file = File::open(self.path(channel, sender))?;
+        let mut file = self.open_whole(channel, sender)?;
         file.seek(SeekFrom::Start(start))?;
         Ok(Parcel { sender, file: BufReader::new(file) })
+    }
+
+    /// The file of an [`Outbox`].
+    fn open_whole(&self, channel: Channel, name: impl ToString) -> io::Result<File> {
+        let mut file = File::open(self.path(channel, name))?;
+        let end = file.seek(SeekFrom::End(-8)).ok();
+        if end.is_none() || end.map(|end| !(end + 8)) != read(&mut file, 1)?.pop() {
+            return Err(io::Error::other("the file system has lost part of a file that was written"));
+        }
+        file.rewind().map(|()| file)
     }
 
     pub fn save(&self, channel: Channel, name: impl ToString, value: &impl Serialize) -> io::Result<()> {
         let mut draft = Draft::new(self.new_path(channel, name)?)?;
         serde_json::to_writer(&mut draft, value)?;
-        draft.finish()
+        draft.finish().map(drop)
     }
 
     pub fn load<T: DeserializeOwned>(&self, channel: Channel, name: impl ToString) -> io::Result<T> {
@@ -129,19 +141,27 @@ impl Draft {
         Ok(Self { file: BufWriter::with_capacity(1 << 16, file), path })
     }
 
-    /// For one who writes it by its name.
-    pub fn name(&self) -> &Path {
+    /// A name that no other run of the task has.
+    pub fn name(&self) -> &std::path::Path {
         self.file.get_ref().path()
     }
 
-    /// The first run to finish counts, as a table may point into its file already.
-    pub fn finish(self) -> io::Result<()> {
-        let mut name = self.file.into_inner()?.into_temp_path();
-        if !self.path.exists() {
-            fs::rename(&name, self.path)?;
-            name.disable_cleanup(true);
+    /// For one who writes it with no buffer.
+    pub fn file(&mut self) -> &mut File {
+        self.file.get_mut().as_file_mut()
+    }
+
+    /// Returns its length. The first run to finish counts, as a table may point into its file already.
+    pub fn finish(self) -> io::Result<u64> {
+        let (file, mut name) = self.file.into_inner()?.into_parts();
+        let len = close(file)?;
+        check_len(fs::metadata(&name)?.len(), len)?;
+        if let Ok(first) = fs::metadata(&self.path) {
+            return Ok(first.len());
         }
-        Ok(())
+        fs::rename(&name, self.path)?;
+        name.disable_cleanup(true);
+        Ok(len)
     }
 }
 
@@ -192,8 +212,10 @@ impl Outbox {
 
     pub fn finish(mut self) -> io::Result<()> {
         self.draft.write_all(cast_slice(&self.index))?;
-        self.draft.write_all(cast_slice(&[self.index.len() as u64]))?;
-        self.draft.finish()
+        // Inverted, as no small number of the data is.
+        let len = self.len + size_of_val(&self.index[..]) as u64 + 16;
+        self.draft.write_all(cast_slice(&[self.index.len() as u64, !len]))?;
+        self.draft.finish().map(drop)
     }
 }
 

@@ -50,8 +50,9 @@ pub(super) fn cut(task: &mut Task) -> Outcome<(Outline, bool)> {
     let outline =
         cutting.outline(streams::input_name(input), standard.as_mut().map(|stream| stream as &mut dyn Read))?;
     let Some(mask) = task.state.mask() else { return Ok((outline, false)) };
-    let draft = Draft::new(task.scratch.new_path(MASKS, task.subject)?)?;
-    let has_mask_file = Weights { mask, copy: draft.name() }.prepare(&outline)?;
+    let copy = task.scratch.new_path(MASKS, task.subject)?;
+    let mut draft = Draft::new(copy.clone())?;
+    let has_mask_file = Weights { mask, copy: &copy }.prepare(&outline, &mut draft)?;
     draft.finish()?;
     Ok((outline, has_mask_file))
 }

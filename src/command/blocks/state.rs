@@ -60,9 +60,10 @@ pub(super) struct PartEntry {
     pub faces: usize,
     /// The corners in its file before it.
     pub first_corner: u64,
-    pub has_changed: bool,
-    /// The names of the files that it puts beside the output.
-    pub companions: Vec<OsString>,
+    /// Its new length, if it has changed.
+    pub patched_len: Option<u64>,
+    /// The name and the length of each file that it puts beside the output.
+    pub companions: Vec<(OsString, u64)>,
 }
 
 /// What the stages so far have found of all files together.

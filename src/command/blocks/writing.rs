@@ -16,6 +16,7 @@ use super::solving::{RESULTS, apply_results};
 use super::state::{InBlocks, State};
 use crate::command::words::bytes;
 use crate::command::{Failure, Finished, Paths, streams};
+use crate::files::closing::check_len;
 use crate::files::parts::{Precision, Renewal, Target, estimate};
 use crate::files::{AtomicFile, FileError};
 use crate::{Backend, Options, Report};
@@ -70,9 +71,9 @@ fn drafts(state: &State) -> Scratch {
 
 #[derive(Deserialize, Serialize)]
 pub(super) struct Patched {
-    has_changed: bool,
+    len: Option<u64>,
     has_moved: bool,
-    companions: Vec<OsString>,
+    companions: Vec<(OsString, u64)>,
     warnings: Vec<String>,
 }
 
@@ -95,19 +96,23 @@ pub(super) fn patch(task: &mut Task) -> Outcome<Patched> {
     };
     let mut draft = Draft::new(task.scratch.new_path(PATCHED, task.subject)?)?;
     let written = part.write(renewal, target, &mut draft).map_err(|cause| Failure::writing(file.output(), cause))?;
-    draft.finish()?;
-    for (number, (_, content)) in written.companions.iter().enumerate() {
-        let mut draft = Draft::new(drafts(state).new_path(OUTPUTS, format!("{}-{number}", task.subject))?)?;
-        io::Write::write_all(&mut draft, content).and_then(|()| draft.finish())?;
+    let len = Some(draft.finish()?).filter(|_| written.has_changed);
+    let mut companions = Vec::new();
+    for (number, (name, content)) in written.companions.into_iter().enumerate() {
+        let path = folder_of(file.output()).join(&name);
+        let write = || {
+            let mut draft = Draft::new(drafts(state).new_path(OUTPUTS, format!("{}-{number}", task.subject))?)?;
+            io::Write::write_all(&mut draft, &content).and_then(|()| draft.finish())
+        };
+        companions.push((name.into(), write().map_err(|cause| Failure::writing(&path, cause))?));
     }
-    let companions = written.companions.into_iter().map(|(name, _)| name.into()).collect();
-    Ok(Patched { has_changed: written.has_changed, has_moved, companions, warnings: written.warnings })
+    Ok(Patched { len, has_moved, companions, warnings: written.warnings })
 }
 
 pub(super) fn after_patch(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.each_note(|state, part, patched: Patched| {
         let part = &mut state.parts[part];
-        (part.has_changed, part.companions) = (patched.has_changed, patched.companions);
+        (part.patched_len, part.companions) = (patched.len, patched.companions);
         let file = &mut state.files[part.file];
         let rounding = file.rounding_warning.take_if(|_| patched.has_moved);
         file.warn(rounding.into_iter().chain(patched.warnings));
@@ -115,25 +120,36 @@ pub(super) fn after_patch(job: &mut Job, _: &Options) -> Outcome<Next> {
     Ok(Next::new(Stage::Join, (0..job.state.files.len()).collect(), &[RESULTS, FACES]))
 }
 
-pub(super) fn join(task: &mut Task) -> Outcome {
+/// Returns the output's length.
+pub(super) fn join(task: &mut Task) -> Outcome<u64> {
     let file = &task.state.files[task.subject];
     let parts = file.first_part..file.first_part + file.outline.extents.len();
     let changed: Vec<_> =
-        parts.map(|part| task.state.parts[part].has_changed.then(|| task.scratch.path(PATCHED, part))).collect();
-    let draft = Draft::new(drafts(task.state).new_path(OUTPUTS, task.subject)?)?;
-    file.outline.join(&changed, file.output(), draft.name())?;
-    Ok(draft.finish()?)
+        parts.map(|part| Some((task.scratch.path(PATCHED, part), task.state.parts[part].patched_len?))).collect();
+    let failed = |cause| Failure::writing(file.output(), cause);
+    let mut draft = drafts(task.state).new_path(OUTPUTS, task.subject).and_then(Draft::new).map_err(failed)?;
+    file.outline.join(&changed, file.output(), draft.file())?;
+    Ok(draft.finish().map_err(failed)?)
+}
+
+/// Fails unless a draft is whole. It is gone if a worker put it in place and then died.
+fn check_draft(draft: &Path, output: &Path, len: u64) -> Result<(), Failure> {
+    let found = fs::metadata(draft).or_else(|_| fs::metadata(output));
+    found.and_then(|found| check_len(found.len(), len)).map_err(|cause| Failure::writing(output, cause))
 }
 
 pub(super) fn after_join(job: &mut Job, _: &Options) -> Outcome<Next> {
+    let mut lens = Vec::new();
+    job.each_note(|_, _, len: u64| lens.push(len))?;
     let (state, drafts) = (&job.state, drafts(&job.state));
     let mut companions: BTreeMap<PathBuf, PathBuf> = BTreeMap::new();
     for (number, part) in state.parts.iter().enumerate() {
-        for (place, name) in part.companions.iter().enumerate() {
+        for (place, (name, len)) in part.companions.iter().enumerate() {
             let (path, draft) = (
                 folder_of(state.files[part.file].output()).join(name),
                 drafts.path(OUTPUTS, format!("{number}-{place}")),
             );
+            check_draft(&draft, &path, *len)?;
             match companions.get(&path) {
                 Some(other) if other.exists() && fs::read(other)? != fs::read(&draft)? => {
                     return Err(FileError::invalid(
@@ -147,7 +163,9 @@ pub(super) fn after_join(job: &mut Job, _: &Options) -> Outcome<Next> {
             }
         }
     }
-    // A draft is gone if a worker put it in place and then died.
+    for (number, (file, len)) in state.files.iter().zip(lens).enumerate() {
+        check_draft(&drafts.path(OUTPUTS, number), file.output(), len)?;
+    }
     for (path, draft) in companions.iter().filter(|(_, draft)| draft.exists()) {
         fs::create_dir_all(folder_of(path)).map_err(|cause| Failure::writing(path, cause))?;
         AtomicFile::create(path)?.commit_from(draft)?;

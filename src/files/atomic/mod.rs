@@ -2,6 +2,7 @@
 
 #[cfg(windows)]
 mod access_list;
+pub(crate) mod closing;
 #[cfg(target_os = "linux")]
 mod unnamed;
 
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use tempfile::{NamedTempFile, TempPath};
 
 use super::common::error::FileError;
+use closing::{check_len, close, close_stream, sync};
 
 /// A file that appears, or replaces an existing one, only when it is committed.
 ///
@@ -97,7 +99,9 @@ impl AtomicFile {
                     renamed => return renamed.map(|()| true),
                 }
             }
-            io::copy(&mut file, &mut self).map(|_| false)
+            check_len(io::copy(&mut file, &mut self)?, file.metadata()?.len())?;
+            // What it replaces may be the input.
+            if self.is_stream() { Ok(false) } else { self.sync().map(|()| false) }
         };
         match adopt() {
             Ok(true) => Ok(()),
@@ -132,29 +136,44 @@ impl AtomicFile {
 
     fn put_in_place(mut self) -> io::Result<()> {
         if self.is_stream() {
-            return self.flush();
+            self.flush()?;
+        } else {
+            let target = self.target.clone();
+            inherit(self.file()?, &target);
         }
-        let target = self.target.clone();
-        inherit(self.file()?, &target);
         match self.pending {
             #[cfg(target_os = "linux")]
-            Pending::Unnamed(file) => match unnamed::link(&file, &self.target) {
-                // A link cannot replace a file, so the new one has another name for an instant.
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                    let named = temporary_name().make_in(folder_of(&self.target), |name| unnamed::link(&file, name))?;
-                    rename(named.into_temp_path(), &self.target)
+            Pending::Unnamed(written) => {
+                // It lasts only while it is open.
+                let file = written.try_clone()?;
+                let len = close(written)?;
+                check_len(file.metadata()?.len(), len)?;
+                match unnamed::link(&file, &self.target) {
+                    // A link cannot replace a file, so the new one has another name for an instant.
+                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                        let named =
+                            temporary_name().make_in(folder_of(&self.target), |name| unnamed::link(&file, name))?;
+                        rename(named.into_temp_path(), &self.target)
+                    }
+                    linked => linked,
                 }
-                linked => linked,
-            },
+            }
             Pending::Named(Some(file)) => {
-                // A network file system may report a full disk no sooner than this.
-                sync(file.as_file())?;
+                let (file, name) = file.into_parts();
+                let len = close(file)?;
+                check_len(fs::metadata(&name)?.len(), len)?;
                 // As above, this does not stop the write: there may be no file to replace, or no lists.
                 #[cfg(windows)]
-                let _ = access_list::copy(&self.target, file.path());
-                rename(file.into_temp_path(), &self.target)
+                let _ = access_list::copy(&self.target, &name);
+                rename(name, &self.target)
             }
-            Pending::Stream(_) | Pending::StandardOutput | Pending::Named(None) => Ok(()),
+            Pending::Stream(file) => close_stream(file),
+            // The shell may have opened a file for it, which reports at the close of any copy of its descriptor.
+            #[cfg(unix)]
+            Pending::StandardOutput => {
+                close_stream(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?.into())
+            }
+            _ => Ok(()),
         }
     }
 }
@@ -217,20 +236,6 @@ fn open(path: &Path) -> io::Result<(PathBuf, Pending)> {
     }
     named_beside(&target)?;
     Ok((target, Pending::Named(None)))
-}
-
-/// On macOS `sync_data` is `F_FULLFSYNC`, which SMB shares and some other file systems refuse, each with an error of
-/// its own: <https://github.com/libuv/libuv/pull/2135>.
-pub(super) fn sync(file: &File) -> io::Result<()> {
-    match file.sync_data() {
-        #[cfg(unix)]
-        Err(error) if matches!(error.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY | libc::EINVAL)) => {
-            // SAFETY: `file` keeps the descriptor open.
-            let status = unsafe { libc::fsync(std::os::fd::AsRawFd::as_raw_fd(file)) };
-            if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-        }
-        synced => synced,
-    }
 }
 
 /// Not tempfile's `persist`, which omits the prefix that Windows needs on a path of 260 characters or more.

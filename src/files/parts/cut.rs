@@ -10,6 +10,7 @@ use memchr::memchr2;
 use super::estimate::divisible;
 use super::window::Windows;
 use super::{Extent, Kind, Outline};
+use crate::files::closing::{check_len, close};
 use crate::files::common::error::{ParseError, Place};
 use crate::files::common::file_map::{Encoding, FileMap, VectorKind};
 use crate::files::common::gzip::{self, Unpacker};
@@ -36,8 +37,11 @@ pub(crate) struct Cutting<'a> {
 impl Cutting<'_> {
     /// With a `stream`, `name` only names it.
     pub(crate) fn outline(&self, name: &Path, stream: Option<&mut dyn Read>) -> Result<Outline, FileError> {
-        let source = if self.copy_if_needed(name, stream)? { self.copy } else { name };
+        let copied = self.copy_if_needed(name, stream)?;
+        let source = if copied.is_some() { self.copy } else { name };
         let windows = Windows::open(source, name)?;
+        check_len(windows.len(), copied.unwrap_or(windows.len()))
+            .map_err(|cause| FileError::Write { path: source.into(), cause })?;
         let mut outline =
             Outline { name: name.into(), source: source.into(), stamp: windows.stamp, ..Outline::default() };
         let (start, len) = (windows.read(0..START as u64)?, windows.len());
@@ -74,8 +78,8 @@ impl Cutting<'_> {
         Ok(outline)
     }
 
-    /// Whether it had to be copied.
-    fn copy_if_needed(&self, name: &Path, stream: Option<&mut dyn Read>) -> Result<bool, FileError> {
+    /// The copy's length, if it had to be copied.
+    fn copy_if_needed(&self, name: &Path, stream: Option<&mut dyn Read>) -> Result<Option<u64>, FileError> {
         let unreadable = |cause: io::Error| match cause.kind() {
             io::ErrorKind::InvalidData => FileError::invalid(name, cause.to_string()),
             _ => FileError::Read { path: name.into(), cause },
@@ -96,7 +100,7 @@ impl Cutting<'_> {
         let signature = fill(stream, gzip::SIGNATURE.len())?;
         let mut stream: Box<dyn Read> = match signature.as_slice().chain(stream) {
             packed if signature == gzip::SIGNATURE => Box::new(Unpacker::new(packed)),
-            _ if is_file => return Ok(false),
+            _ if is_file => return Ok(None),
             plain => Box::new(plain),
         };
 
@@ -119,7 +123,7 @@ impl Cutting<'_> {
             copy.write_all(&bytes).map_err(unwritable)?;
             bytes = fill(&mut stream, MIB)?;
         }
-        Ok(true)
+        close(copy).map(Some).map_err(unwritable)
     }
 
     fn cut_table(&self, windows: &Windows, start: Vec<u8>, outline: &mut Outline) -> Result<(), FileError> {

@@ -1,6 +1,5 @@
 //! A mask, a part at a time.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
@@ -18,15 +17,15 @@ pub(crate) struct Weights<'a> {
 }
 
 impl Weights<'_> {
-    /// Makes the copy, unless the mask is a property or the file is read whole. Returns whether it did.
-    pub(crate) fn prepare(self, outline: &Outline) -> Result<bool, FileError> {
+    /// Writes the `copy`, unless the mask is a property or the file is read whole. Returns whether it did.
+    pub(crate) fn prepare(self, outline: &Outline, copy: &mut dyn Write) -> Result<bool, FileError> {
         // The first part of a PLY knows the properties.
         if outline.is_whole() || outline.read(0)?.file.mask_property(self.mask)?.is_some() {
             return Ok(false);
         }
         let windows = Windows::open(self.mask, self.mask)?;
         let unwritable = |cause| FileError::Write { path: self.copy.into(), cause };
-        let (mut copy, mut at) = (File::create(self.copy).map_err(unwritable)?, 0);
+        let mut at = 0;
         while at < windows.len() {
             // All weights may be on one line, which is then cut at a blank.
             let mut bytes = windows.read(at..at + MIB as u64)?;

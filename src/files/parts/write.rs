@@ -10,7 +10,7 @@ use crate::files::common::file_map::VectorKind;
 use crate::files::common::scalar::Scalar;
 use crate::files::common::{gzip, normals, text};
 use crate::files::companions::Companions;
-use crate::files::{Content, FileError, Format, atomic, rewrite};
+use crate::files::{Content, FileError, Format, closing, rewrite};
 
 /// Where a file is going.
 #[derive(Clone, Copy)]
@@ -131,31 +131,37 @@ impl Part<'_> {
 }
 
 impl Outline {
-    /// Writes the whole file to `draft`, packed if the name of the `output` says so. `changed` gives a file for each part
-    /// that has changed. Where the input will be replaced this waits for the disk, or a power cut could take the only copy.
-    pub(crate) fn join(&self, changed: &[Option<PathBuf>], output: &Path, draft: &Path) -> Result<(), FileError> {
+    /// Writes the whole file to `draft`, packed if the name of the `output` says so. `changed` gives a file and its length
+    /// for each part that has changed. Where the input will be replaced this waits for the disk, or a power cut could take
+    /// the only copy.
+    pub(crate) fn join(
+        &self,
+        changed: &[Option<(PathBuf, u64)>],
+        output: &Path,
+        draft: &mut File,
+    ) -> Result<(), FileError> {
         let source = self.windows()?.file;
         let each_part = |copy: &mut dyn FnMut(&mut io::Take<&File>) -> io::Result<u64>| {
             for (extent, changed) in self.extents.iter().zip(changed) {
-                match changed {
-                    Some(path) => copy(&mut Read::take(&File::open(path)?, u64::MAX))?,
+                let (copied, len) = match changed {
+                    Some((path, len)) => (copy(&mut Read::take(&File::open(path)?, u64::MAX))?, *len),
                     None => {
-                        (&source).seek(SeekFrom::Start(extent.span.start))?;
-                        copy(&mut Read::take(&source, extent.span.end - extent.span.start))?
+                        let len = extent.span.end - (&source).seek(SeekFrom::Start(extent.span.start))?;
+                        (copy(&mut Read::take(&source, len))?, len)
                     }
                 };
+                closing::check_len(copied, len)?;
             }
             Ok(())
         };
-        let write = || {
-            let mut file = File::create(draft)?;
+        let mut write = || {
             if gzip::inner_name(output).is_some() {
-                gzip::pack(&mut file, |out| each_part(&mut |part| io::copy(part, out)))?;
+                gzip::pack(&mut *draft, |out| each_part(&mut |part| io::copy(part, out)))?;
             } else {
-                each_part(&mut |part| io::copy(part, &mut file))?;
+                each_part(&mut |part| io::copy(part, draft))?;
             }
             let is_in_place = matches!((output.canonicalize(), self.name().canonicalize()), (Ok(a), Ok(b)) if a == b);
-            if is_in_place { atomic::sync(&file) } else { Ok(()) }
+            if is_in_place { closing::sync(draft) } else { Ok(()) }
         };
         write().map_err(|cause| FileError::Write { path: output.into(), cause })
     }
