@@ -152,8 +152,12 @@ impl Denoiser {
 
     /// The device that so many faces should run on, if any.
     pub(crate) fn device_for(&self, program: &Program, faces: usize) -> Option<Result<&Device, &Error>> {
+        self.device_against(rayon::current_num_threads(), program, faces)
+    }
+
+    fn device_against(&self, threads: usize, program: &Program, faces: usize) -> Option<Result<&Device, &Error>> {
         let Some(candidate) = &self.candidate else { return self.device.get().map(Result::as_ref) };
-        let wins = |adapter| gpu_is_faster(program.traffic(faces), rayon::current_num_threads(), adapter);
+        let wins = |adapter| gpu_is_faster(program.traffic(faces), threads, adapter);
         let found =
             wins(None).then(|| candidate.get_or_init(hardware))?.as_ref().filter(|(info, _)| wins(Some(info)))?;
         Some(self.device.get_or_init(|| block_on(Device::open(found, self.cache.as_deref()))).as_ref())
@@ -261,7 +265,8 @@ impl Denoiser {
             fraction = fraction.max(progress.fraction);
             on_progress(Progress { fraction })
         };
-        match self.device_for(&frame.program, frame.surface_faces.unwrap_or(frame.topology.faces.all.len())) {
+        let faces = frame.surface_faces.unwrap_or(frame.topology.faces.all.len());
+        match self.device_against(frame.threads, &frame.program, faces) {
             Some(Ok(device)) => match on_gpu(device, frame, measures, &pass, warnings, on_progress).await {
                 Ok(done) => return Ok(done),
                 Err(error) if error == Error::Cancelled || !self.fall_back => return Err(error),

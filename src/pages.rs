@@ -30,3 +30,22 @@ pub(crate) fn prefer_huge_pages<T>(buffer: &mut [T]) {
     #[cfg(not(target_os = "linux"))]
     let _ = buffer;
 }
+
+thread_local! {
+    static MAY_FAIL: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `work`, which gives an error of its own if there is no memory for it.
+#[cfg_attr(not(feature = "files"), allow(dead_code, reason = "only a file is loaded so"))]
+pub(crate) fn fallibly<T>(work: impl FnOnce() -> T) -> T {
+    let before = MAY_FAIL.replace(true);
+    let outcome = work();
+    MAY_FAIL.set(before);
+    outcome
+}
+
+/// Whether the caller of an allocation that fails now can go on without it.
+#[cfg(feature = "cli")]
+pub fn may_fail_here() -> bool {
+    MAY_FAIL.get()
+}

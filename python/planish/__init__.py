@@ -120,7 +120,8 @@ def denoise_file(
     """
     request = _files.request([(input, output)], options, copy_textures, total_memory, scratch)
     request = dataclasses.replace(request, normals=save_normals, preview=preview)
-    return _reports(_device(backend, adapter).denoise_files(request, _keywords(strength, options), progress))[0]
+    device, keywords = _device(backend, adapter), _keywords(strength, options)
+    return _reports(device.denoise_files(_native.Batch(request), request, keywords, progress))[0]
 
 
 def denoise_files(
@@ -144,10 +145,10 @@ def denoise_files(
     """
     request = _files.request(_files.into_folder(inputs, output_folder), options, copy_textures, total_memory, scratch)
     device, keywords, surfaces = _device(backend, adapter), _keywords(strength, options), request.surfaces(join)
-    reports = []
+    batch, reports = _native.Batch(request), []
     for before, surface in enumerate(surfaces):
         share = None if progress is None else functools.partial(_share, progress, before, len(surfaces))
-        reports += _reports(device.denoise_files(surface, keywords, share))
+        reports += _reports(device.denoise_files(batch, surface, keywords, share))
     return reports
 
 

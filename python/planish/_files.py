@@ -18,6 +18,7 @@ class Request:
     scratch: Path | None
     normals: Path | None = None
     preview: Path | None = None
+    task_memory: int | None = None
 
     def surfaces(self, join: bool) -> list["Request"]:
         return [self] if join else [replace(self, files=[pair]) for pair in self.files]

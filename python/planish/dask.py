@@ -8,11 +8,13 @@ from __future__ import annotations
 import dataclasses
 import functools
 import os
+import socket
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from . import _device, _files, _keywords, _native, _reports, _types
+from . import _device, _files, _keywords, _native, _reports, _types, _warn
 from ._types import Options
 
 try:
@@ -27,6 +29,10 @@ __all__ = ["denoise_files"]
 
 # A stage's name, its number of tasks, and the progress before and after it.
 _Stage = tuple[str, int, float, float]
+# Dask pauses a worker at 80% of its limit, and the interpreter takes some of that.
+_TASKS_SHARE = 0.6
+# For a worker with no limit: enough for the largest tasks, and for a GPU.
+_PLENTY = 2 << 30
 
 
 def denoise_files(
@@ -46,8 +52,8 @@ def denoise_files(
 ) -> list[dict[str, Any]]:
     """As `planish.denoise_files`, but on the workers of `client`, or else of the current one.
 
-    Every path must mean the same file on all workers. A task takes one thread and up to 400 MB, or less as it would in
-    a local run with this `total_memory`, whose result this then equals.
+    Every path must mean the same file on all workers. A task takes one thread and up to 400 MB, or less if a worker has
+    less for each of its threads. With `total_memory` it takes what it would in a local run, whose result this equals.
     """
     cluster = client or distributed.get_client()
     pairs = _files.into_folder(inputs, output_folder)
@@ -56,7 +62,10 @@ def denoise_files(
     )
     if request.mask is not None and os.path.isfile(request.mask):
         request = dataclasses.replace(request, mask=os.path.abspath(request.mask))
-    settings = _Settings(_keywords(strength, options), backend, None if adapter is None else str(adapter))
+    _native.Batch(request)
+    task_memory, threads = _resources(cluster)
+    request = dataclasses.replace(request, task_memory=task_memory)
+    settings = _Settings(_keywords(strength, options), backend, None if adapter is None else str(adapter), threads)
 
     surfaces, reports = request.surfaces(join), []
     # Surfaces that are not joined run side by side, but each has scratch data and two open files until it is done.
@@ -75,11 +84,26 @@ def denoise_files(
     return reports
 
 
+def _resources(client: distributed.Client) -> tuple[int | None, int]:
+    """The memory for a task on the tightest worker, and the most threads on one machine. There may be no worker yet."""
+    workers = client.run(_describe_worker).values()
+    threads: Counter[str] = Counter()
+    for host, count, _ in workers:
+        threads[host] += count
+    shares = [int(_TASKS_SHARE * limit / count) if limit else _PLENTY for _, count, limit in workers]
+    return min(shares, default=None), max(threads.values(), default=1)
+
+
+def _describe_worker(dask_worker: distributed.Worker) -> tuple[str, int, int | None]:
+    return socket.gethostname(), dask_worker.state.nthreads, dask_worker.memory_manager.memory_limit
+
+
 @dataclasses.dataclass(frozen=True)
 class _Settings:
     keywords: dict[str, Any]
     backend: str
     adapter: str | None
+    threads: int
 
 
 class _Run:
@@ -106,7 +130,9 @@ class _Run:
             self.fraction, self.reports = 1.0, outcome
         elif outcome is not None:
             self._closed += 1
-            self._begin(outcome)
+            stage, notices = outcome
+            _warn(notices, depth=2)
+            self._begin(stage)
         else:
             self.fraction = min(self.fraction + self._step, self._end)
             self._close_if_done()
@@ -132,10 +158,12 @@ def _job(folder: str, closed: int) -> _native.Job:
 
 
 def _run_task(task: int, folder: str, closed: int, settings: _Settings) -> None:
-    _job(folder, closed).run_task(task, _device(settings.backend, settings.adapter), settings.keywords)
+    device = _device(settings.backend, settings.adapter)
+    _job(folder, closed).run_task(task, device, settings.threads, settings.keywords)
 
 
-def _close_stage(folder: str, closed: int, settings: _Settings) -> _Stage | str:
-    """Returns the next stage, or after the last the reports."""
+def _close_stage(folder: str, closed: int, settings: _Settings) -> tuple[_Stage, list[str]] | str:
+    """Returns the next stage and what to say of it, or after the last the reports."""
     job = _native.Job.close(folder, closed, settings.keywords)
-    return job.stage() or job.reports()
+    stage, notice = job.stage(), job.notice()
+    return (stage, [notice] if notice else []) if stage else job.reports()

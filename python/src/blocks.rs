@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use planish::command::blocks::{self, Resources};
 use planish::command::words::{self, BACKENDS, choose};
-use planish::command::{Finished, Paths, json};
+use planish::command::{self, Finished, Paths, json};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -22,12 +22,13 @@ pub struct Request {
     preview: Option<PathBuf>,
     copy_textures: bool,
     total_memory: Option<String>,
+    task_memory: Option<u64>,
     scratch: Option<PathBuf>,
 }
 
 impl Request {
     pub fn read(self) -> PyResult<(Vec<Paths>, Resources)> {
-        let Self { files, mask, normals, preview, copy_textures, total_memory, scratch } = self;
+        let Self { files, mask, normals, preview, copy_textures, total_memory, task_memory, scratch } = self;
         let total_memory = total_memory
             .map(|size| words::size(&size))
             .transpose()
@@ -43,12 +44,25 @@ impl Request {
         if files.is_empty() {
             return Err(errors::value("there are no inputs"));
         }
-        Ok((files.into_iter().map(paths).collect(), Resources { total_memory, scratch }))
+        Ok((files.into_iter().map(paths).collect(), Resources { total_memory, task_memory, scratch }))
     }
 }
 
 pub fn reports(finished: &[Finished]) -> String {
     format!("[{}]", finished.iter().map(|file| json::finished(file).to_string()).collect::<Vec<_>>().join(","))
+}
+
+/// What the surfaces of one call share. Making it checks all outputs against all inputs.
+#[pyclass(frozen, module = "planish._native")]
+pub struct Batch(pub command::Batch);
+
+#[pymethods]
+impl Batch {
+    #[new]
+    fn new(py: Python, request: Request) -> PyResult<Self> {
+        let (files, resources) = request.read()?;
+        detached_on(py, 1, || command::Batch::new(&files, resources))?.map(Self).map_err(errors::job)
+    }
 }
 
 /// Keeps a job's folders until it is released.
@@ -104,11 +118,25 @@ impl Job {
         self.0.tasks().map(|tasks| (self.0.name(), tasks, self.0.progress(0.0).fraction, self.0.progress(1.0).fraction))
     }
 
-    /// On one thread, as the scheduler runs a task on each.
-    fn run_task(&self, py: Python, task: usize, device: &Device, options: &Bound<PyDict>) -> PyResult<()> {
+    /// What the user should hear before the stage starts.
+    fn notice(&self) -> Option<&str> {
+        self.0.notice()
+    }
+
+    /// On one thread, as the scheduler runs a task on each of the `threads` that the machine has.
+    fn run_task(
+        &self,
+        py: Python,
+        task: usize,
+        device: &Device,
+        threads: usize,
+        options: &Bound<PyDict>,
+    ) -> PyResult<()> {
         let options = options::read(options)?;
-        detached_on(py, 1, || self.0.run_task(task, &device.0, &options, &mut |_| ControlFlow::Continue(())))?
-            .map_err(errors::job)
+        detached_on(py, 1, || {
+            self.0.run_task(task, (&device.0, threads), &options, &mut |_| ControlFlow::Continue(()))
+        })?
+        .map_err(errors::job)
     }
 
     fn reports(&self) -> String {

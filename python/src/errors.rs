@@ -28,6 +28,7 @@ pub fn job(failure: Failure) -> PyErr {
             io::Error::new(cause.kind(), message).into()
         }
         Failure::Solve(_, error) | Failure::Device(error) => of_kind(&error, message),
+        Failure::Threads(_) => PyRuntimeError::new_err(message),
         Failure::Usage(_) | Failure::File(_) | Failure::Evaluate(..) => value(message),
     }
 }

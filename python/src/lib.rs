@@ -5,12 +5,13 @@ mod detach;
 mod errors;
 mod options;
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
-use planish::command::blocks::Route;
+use planish::command::blocks::{Event, Route};
 use planish::command::words::{BACKENDS, choose};
-use planish::command::{self, DenoiseJob, json};
+use planish::command::{self, json};
 use planish::evaluate::{self, Comparison, Mesh};
 use planish::{Backend, Coordinate, Denoiser, Options};
 use pyo3::prelude::*;
@@ -88,24 +89,33 @@ impl Device {
     fn denoise_files(
         &self,
         py: Python,
+        batch: &blocks::Batch,
         request: blocks::Request,
         options: &Bound<PyDict>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<String> {
-        let ((files, resources), mut options) = (request.read()?, options::read(options)?);
+        let (batch, (files, _), options) = (&batch.0, request.read()?, options::read(options)?);
         let finished = detached_with_progress(py, progress, |progress| {
-            command::blocks::sweep_for(&files[0].output, &resources);
-            let route = command::blocks::route(&files, &mut options, self.1, &resources);
-            let mut finished = match route {
-                Route::InMemory(_) => vec![DenoiseJob::open(files[0].clone(), options)?.run(&self.0, progress)?],
-                Route::InBlocks(_) => {
-                    command::blocks::run(&files, &options, (&self.0, self.1), &resources, &mut |_, done| {
-                        progress(done)
-                    })?
+            let mut confined = options.clone();
+            let route = command::blocks::route(&files, &mut confined, self.1, &batch.resources);
+            let job = batch.open(&files[0], &route, confined, self.1)?;
+            let (Route::InMemory(remark) | Route::InBlocks(remark)) = route;
+            let mut remarks = Vec::from_iter(remark);
+            let mut finished = match job {
+                Some(job) => vec![job.run(&self.0, progress)?],
+                None => {
+                    let mut tell = |event: Event| match event {
+                        Event::Progress(_, done) => progress(done),
+                        Event::Notice(notice) => {
+                            remarks.push(notice.into());
+                            ControlFlow::Continue(())
+                        }
+                    };
+                    command::blocks::run(&files, &options, (&self.0, self.1), &batch.resources, &mut tell)
+                        .inspect(|finished| batch.note(finished))?
                 }
             };
-            let (Route::InMemory(remark) | Route::InBlocks(remark)) = route;
-            finished[0].report.warnings.splice(..0, remark);
+            finished[0].report.warnings.splice(..0, remarks);
             Ok(finished)
         })?;
         Ok(blocks::reports(&finished.map_err(errors::job)?))
@@ -173,6 +183,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Device>()?;
     module.add_class::<Topology>()?;
+    module.add_class::<blocks::Batch>()?;
     module.add_class::<blocks::Lease>()?;
     module.add_class::<blocks::Job>()?;
     module.add_function(wrap_pyfunction!(compare, module)?)?;

@@ -117,3 +117,14 @@ def test_a_bad_file_is_named_and_no_output_is_replaced(scan, client, tmp_path):
     with pytest.raises(ValueError, match=r"cut-short\.ply: .*truncated"):
         planish.dask.denoise_files([*tiles(scan)[1:], bad], tmp_path / "out", client=client)
     assert contents(tmp_path / "out") == {"tile1.ply": b"old"}
+
+
+def test_tasks_are_sized_by_the_workers_memory(scan, tmp_path):
+    counts = []
+    for threads in (1, 16):
+        cluster = distributed.LocalCluster(
+            n_workers=1, threads_per_worker=threads, memory_limit="2GiB", host="127.0.0.1", dashboard_address=None
+        )
+        with cluster, distributed.Client(cluster) as client:
+            counts.append(planish.dask.denoise_files(scan / "whole.ply", tmp_path, client=client)[0]["blocks"]["count"])
+    assert counts[0] < counts[1]

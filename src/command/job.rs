@@ -8,9 +8,9 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::{Failure, picture, streams};
+use super::{Failure, picture, refuse_to_overwrite, streams};
 use crate::evaluate::{Comparison, Mesh, compare};
-use crate::files::{AtomicFile, MeshFile, MeshOutput};
+use crate::files::{AtomicFile, BufferUsers, MeshFile, MeshOutput};
 use crate::{Denoiser, Options, Progress, Report};
 
 /// What one run reads and writes.
@@ -32,9 +32,9 @@ pub struct Paths {
 
 /// A mesh that has been read, with its outputs open. It needs no device yet, so one can be set up meanwhile.
 pub struct DenoiseJob {
-    paths: Paths,
-    options: Options,
-    mesh: MeshFile,
+    pub(super) paths: Paths,
+    pub(super) options: Options,
+    pub(super) mesh: MeshFile,
     output: MeshOutput,
     normals: Option<AtomicFile>,
     preview: Option<AtomicFile>,
@@ -65,7 +65,7 @@ pub struct Finished {
 
 impl DenoiseJob {
     /// Opens the outputs, then reads the input and its mask.
-    pub fn open(paths: Paths, mut options: Options) -> Result<Self, Failure> {
+    pub(super) fn open(paths: Paths, mut options: Options, users: BufferUsers) -> Result<Self, Failure> {
         let started = Instant::now();
         if let Some(preview) = paths.preview.as_deref().filter(|path| !has_extension(path, "png")) {
             return Err(Failure::Usage(format!("{}: the preview's name must end in .png", preview.display())));
@@ -75,20 +75,12 @@ impl DenoiseJob {
                 "--copy-textures needs a folder to copy to, and standard output has none".into(),
             ));
         }
-        let mut taken: Vec<&Path> = vec![&paths.input, &paths.output];
-        taken.extend(paths.mask.as_deref());
-        for extra in paths.normals.iter().chain(&paths.preview) {
-            refuse_to_overwrite(extra, &taken)?;
-            taken.push(extra);
-        }
-        let output = streams::create_mesh(&paths.output)?.copy_textures(paths.copies_textures);
+        let mut output = streams::create_mesh(&paths.output)?.copy_textures(paths.copies_textures);
+        output.users = users;
         let normals = paths.normals.as_deref().map(streams::create).transpose()?;
         let preview = paths.preview.as_ref().map(AtomicFile::create).transpose()?;
 
         let mesh = streams::read(&paths.input)?;
-        let buffers = mesh.buffer_files();
-        let buffers: Vec<&Path> = buffers.iter().map(PathBuf::as_path).collect();
-        paths.normals.iter().chain(&paths.preview).try_for_each(|extra| refuse_to_overwrite(extra, &buffers))?;
         if let Some(mask) = &paths.mask {
             options.mask = Some(mesh.read_mask(mask)?);
         }
@@ -160,7 +152,7 @@ enum ErrorMap {
 pub fn compare_files(mesh_path: &Path, truth_path: &Path, error_map: Option<&Path>) -> Result<Compared, Failure> {
     streams::refuse_to_share("input", &[("the mesh", Some(mesh_path)), ("the truth", Some(truth_path))])?;
     let error_map = error_map.map(|path| {
-        refuse_to_overwrite(path, &[mesh_path, truth_path])?;
+        refuse_to_overwrite(&[mesh_path, truth_path], &[], [(path, None)])?;
         if has_extension(path, "png") {
             Ok(ErrorMap::Picture(AtomicFile::create(path)?))
         } else if has_extension(path, "ply") {
@@ -203,21 +195,6 @@ fn measurable<'a>(path: &Path, positions: &'a [f64], triangles: &'a [u32]) -> Re
 
 fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
-fn refuse_to_overwrite(output: &Path, taken: &[&Path]) -> Result<(), Failure> {
-    // A file that is yet to be written has no canonical path, but its folder has.
-    let resolve = |path: &Path| {
-        let path = std::path::absolute(path).ok()?;
-        path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
-    };
-    let is_stream = streams::is_standard(output) || output.metadata().is_ok_and(|metadata| !metadata.is_file());
-    if !is_stream
-        && resolve(output).is_some_and(|output| taken.iter().any(|path| resolve(path).as_ref() == Some(&output)))
-    {
-        return Err(Failure::Usage(format!("{}: this run already reads or writes that file", output.display())));
-    }
-    Ok(())
 }
 
 fn save(mut file: AtomicFile, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {

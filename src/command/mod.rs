@@ -1,10 +1,12 @@
 //! What the `planish` command and the Python package share: work from file to file, pictures and JSON.
 //! It is no part of the library's interface, and may change in any release.
 
+mod batch;
 mod bench;
 pub mod blocks;
 mod job;
 pub mod json;
+mod overwriting;
 mod picture;
 mod set_up;
 pub mod streams;
@@ -12,12 +14,15 @@ pub mod streams;
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub use batch::Batch;
 pub use bench::{Benchmark, Timing, bench};
 pub use job::{Compared, DenoiseJob, Finished, Paths, compare_files};
+pub use overwriting::refuse_to_overwrite;
 pub use set_up::set_up;
 
 use crate::evaluate::EvaluateError;
 use crate::files::FileError;
+pub use crate::pages::may_fail_here;
 pub use crate::present::words;
 
 /// Why a job failed, in one line that names the file.
@@ -35,6 +40,9 @@ pub enum Failure {
     /// This file's mesh could not be measured.
     #[error("{}: {}", streams::input_name(.0).display(), .1)]
     Evaluate(PathBuf, EvaluateError),
+    /// The system has no more threads, or no memory for them.
+    #[error("cannot start a thread: {0}")]
+    Threads(String),
     /// The back end could not be set up.
     #[error(transparent)]
     Device(crate::Error),

@@ -4,14 +4,14 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::atomic::AtomicFile;
+use super::buffer_users::BufferUsers;
 use super::common::error::FileError;
 use super::common::gzip;
 use super::common::home::{Home, within_folder};
-use super::formats::{Format, gltf};
+use super::common::payload::Payload;
 
 /// They are only collected until the output is complete. The default is a stream's, which has no folder for them.
 #[derive(Default)]
@@ -22,7 +22,10 @@ pub(crate) struct Companions {
     /// The input's own files, as [`Home::identify`] gives them.
     protected: Vec<PathBuf>,
     copies_textures: bool,
-    files: BTreeMap<PathBuf, (Vec<u8>, Slot)>,
+    users: BufferUsers,
+    /// Names that other outputs of the run are going to have.
+    pub(super) taken: Vec<PathBuf>,
+    files: BTreeMap<PathBuf, (Payload, Slot)>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,9 +38,9 @@ enum Slot {
 }
 
 impl Companions {
-    pub(super) fn beside(output: &Path, protected: Vec<PathBuf>, copies_textures: bool) -> Self {
+    pub(super) fn beside(output: &Path, protected: Vec<PathBuf>, copies_textures: bool, users: BufferUsers) -> Self {
         let (home, output) = (Home::of(output), output.file_name().unwrap_or_default().into());
-        Self { home, output, protected, copies_textures, files: BTreeMap::new() }
+        Self { home, output, protected, copies_textures, users, ..Self::default() }
     }
 
     pub(super) fn has_folder(&self) -> bool {
@@ -49,7 +52,7 @@ impl Companions {
     }
 
     /// Returns the file's name: the `wanted` one if it can be had, or else the output's with `ending` for an extension.
-    pub(super) fn add(&mut self, wanted: Option<&Path>, ending: &str, content: Vec<u8>) -> PathBuf {
+    pub(super) fn add(&mut self, wanted: Option<&Path>, ending: &str, content: Payload) -> PathBuf {
         let folder = wanted.map(|wanted| self.folder_for(wanted)).unwrap_or_default();
         let stem = gzip::inner_name(&self.output).unwrap_or(&self.output).file_stem().unwrap_or_default().display();
         let made_up = (1..).map(|number| match number {
@@ -82,11 +85,11 @@ impl Companions {
         self.home.folder().unwrap_or(Path::new("")).join(name)
     }
 
-    fn slot(&self, name: &Path, content: &[u8]) -> Option<Slot> {
+    fn slot(&self, name: &Path, content: &Payload) -> Option<Slot> {
         if let Some((planned, slot)) = self.files.get(name) {
-            return (planned == content).then_some(*slot);
+            return planned.equals(content).then_some(*slot);
         }
-        if name == self.output {
+        if name == self.output || self.taken.iter().any(|taken| taken == name) {
             return None;
         }
         let Ok(found) = self.path(name).symlink_metadata() else { return Some(Slot::Free) };
@@ -96,28 +99,20 @@ impl Companions {
         (found.is_file() && self.is_outdated(name)).then_some(Slot::Outdated)
     }
 
-    pub(super) fn holds(&self, name: &Path, content: &[u8]) -> bool {
-        self.path(name).metadata().is_ok_and(|found| found.len() == content.len() as u64)
-            && self.home.read(name).is_ok_and(|found| found == content)
+    pub(super) fn holds(&self, name: &Path, content: &Payload) -> bool {
+        self.home.open(name).is_ok_and(|found| found.equals(content))
     }
 
     /// Whether it is a buffer of the file that the output replaces, and of no other glTF in the folder.
     fn is_outdated(&self, name: &Path) -> bool {
-        let Some(file) = self.home.identify(name).filter(|file| !self.protected.contains(file)) else { return false };
-        let uses_it = |model: &Path| {
-            let bytes = self.home.read(model).and_then(gzip::unpack_if_packed).unwrap_or_default();
-            gltf::buffer_files(&bytes, &self.home).iter().any(|name| self.home.identify(name).as_ref() == Some(&file))
-        };
-        let names =
-            fs::read_dir(self.path(Path::new(""))).into_iter().flatten().flatten().map(|entry| entry.file_name());
-        let mut others = names.filter(|other| Format::from_path(other) == Some(Format::Gltf) && *other != self.output);
-        uses_it(&self.output) && !others.any(|other| uses_it(other.as_ref()))
+        let file = self.home.identify(name).filter(|file| !self.protected.contains(file));
+        file.is_some_and(|file| self.users.is_only_user(&self.home, &self.output, &file))
     }
 
     /// The name and the content of each file that is yet to be written.
     #[cfg(feature = "cli")]
-    pub(super) fn unwritten(&self) -> impl Iterator<Item = (&Path, &[u8])> {
-        self.files.iter().filter(|(_, file)| file.1 != Slot::Filled).map(|(name, file)| (name.as_path(), &file.0[..]))
+    pub(super) fn into_unwritten(self) -> impl Iterator<Item = (PathBuf, Payload)> {
+        self.files.into_iter().filter(|(_, file)| file.1 != Slot::Filled).map(|(name, file)| (name, file.0))
     }
 
     /// Puts all files in place. Nothing is replaced until all are written, and a failure takes the new ones away again.
@@ -130,7 +125,10 @@ impl Companions {
                 let failed = |cause| FileError::Write { path: path.clone(), cause };
                 path.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
                 let mut file = AtomicFile::create(&path)?;
-                file.write_all(content).and_then(|()| if must_sync { file.sync() } else { Ok(()) }).map_err(failed)?;
+                content
+                    .write_to(&mut file)
+                    .and_then(|()| if must_sync { file.sync() } else { Ok(()) })
+                    .map_err(failed)?;
                 if *slot == Slot::Outdated {
                     replacements.push(file);
                 } else {
@@ -140,6 +138,8 @@ impl Companions {
             }
             replacements.into_iter().chain([output]).try_for_each(AtomicFile::commit)
         };
-        commit().inspect_err(|_| made.iter().for_each(|path| drop(fs::remove_file(path))))
+        commit().inspect_err(|_| made.iter().for_each(|path| drop(fs::remove_file(path))))?;
+        self.users.note(&self.path(&self.output));
+        Ok(())
     }
 }

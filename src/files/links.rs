@@ -1,15 +1,19 @@
 //! Keeps a mesh's links to material files and images working from the output's folder, or warns that they will not.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use super::common::appearance::image_kind;
 use super::common::error::quote;
 use super::common::home::{Home, name_of, path_of, within_folder};
+use super::common::payload::Payload;
 use super::common::text::{self, Span};
 use super::companions::Companions;
 use super::formats::mtl;
 
 const LIBRARY: &str = "material file";
 const TEXTURE: &str = "texture";
+const NOT_FOUND: &str = "will not be found from the output's folder";
 /// Only these are copied from outside the input's folder, so that a mesh cannot help itself to any file.
 const EXTENSIONS: [&str; 16] = [
     "mtl", "png", "jpg", "jpeg", "tif", "tiff", "tga", "bmp", "webp", "avif", "ktx2", "dds", "exr", "hdr", "gif", "ppm",
@@ -33,7 +37,7 @@ impl Links<'_> {
 
     /// Returns the new name, if the link has to change. One that `is_needed` is copied unasked.
     pub(super) fn keep_texture(&mut self, name: &Path, is_needed: bool) -> Option<PathBuf> {
-        let image = self.read_if_to_copy(TEXTURE, name, is_needed)?;
+        let image = self.open_if_to_copy(TEXTURE, name, is_needed)?;
         self.copy(name, image)
     }
 
@@ -46,54 +50,72 @@ impl Links<'_> {
     }
 
     fn keep_library(&mut self, name: &Path) -> Option<PathBuf> {
-        let library = self.read_if_to_copy(LIBRARY, name, false)?;
+        let library = self.open_if_to_copy(LIBRARY, name, false)?.into_bytes();
+        let library = library.inspect_err(|error| self.warn_unreadable(LIBRARY, name, error)).ok()?;
         let (folder, mut edits) = (self.companions.folder_for(name), Vec::new());
         for span in mtl::read(&library).images {
             let link = path_of(&library[span.clone()]);
             let source = mtl::image_path(name, &link, self.home);
-            let Some(image) = self.read(TEXTURE, &source) else { continue };
+            let Some(image) = self.open(TEXTURE, &source) else { continue };
             let copy = self.copy(&source, image).unwrap_or(source);
             if within_folder(&folder.join(&link)) != within_folder(&copy) {
                 edits.push((span, name_of(&folder.iter().map(|_| "..").collect::<PathBuf>().join(copy))));
             }
         }
-        self.copy(name, text::edited(&library, &edits))
+        self.copy(name, text::edited(&library, &edits).into())
     }
 
     /// Warns instead, if the link will break and copies were not asked for.
-    fn read_if_to_copy(&mut self, kind: &str, name: &Path, is_needed: bool) -> Option<Vec<u8>> {
+    fn open_if_to_copy(&mut self, kind: &str, name: &Path, is_needed: bool) -> Option<Payload> {
         let (source, found) = (self.home.identify(name), self.companions.home.identify(name));
         if found.is_some() && (source == found || source.is_none()) {
             return None;
         }
         if is_needed || self.companions.copies_textures() || source.is_none() {
-            return self.read(kind, name);
+            return self.open(kind, name);
         }
         if found.is_none() {
-            self.warn(kind, name, "will not be found from the output's folder: add --copy-textures");
-        } else if !self.home.read(name).is_ok_and(|content| self.companions.holds(name, &content)) {
+            self.warn(kind, name, &format!("{NOT_FOUND}: add --copy-textures"));
+        } else if !self.home.open(name).is_ok_and(|content| self.companions.holds(name, &content)) {
             self.warn(kind, name, "is another file in the output's folder: add --copy-textures");
         }
         None
     }
 
-    fn read(&mut self, kind: &str, name: &Path) -> Option<Vec<u8>> {
-        let is_known =
-            name.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)));
-        let cause = match () {
-            () if !self.home.has(name) => "nor is it beside the input".into(),
-            () if !is_known && within_folder(name).is_none() => "it is outside the input's, and no image".into(),
-            () => match self.home.read(name) {
-                Ok(content) => return Some(content),
-                Err(error) => format!("cannot read it: {error}"),
-            },
+    fn open(&mut self, kind: &str, name: &Path) -> Option<Payload> {
+        let cause = match self.home.open(name) {
+            _ if !self.home.has(name) => "nor is it beside the input",
+            Ok(content) if self.may_copy(name, &content) => return Some(content),
+            Ok(_) => "it is outside the input's, and no image",
+            Err(error) => {
+                self.warn_unreadable(kind, name, &error);
+                return None;
+            }
         };
-        self.warn(kind, name, &format!("will not be found from the output's folder: {cause}"));
+        self.warn(kind, name, &format!("{NOT_FOUND}: {cause}"));
         None
     }
 
+    /// A symbolic link may have any name, so what it leads to counts. Stores such as git-annex name that by a hash.
+    fn may_copy(&self, name: &Path, content: &Payload) -> bool {
+        let is_known = |path: &Path| {
+            path.extension().is_some_and(|found| EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        };
+        let looks_right = || {
+            let mut start = Vec::new();
+            content.reader().and_then(|reader| reader.take(1 << 16).read_to_end(&mut start)).is_ok()
+                && (image_kind(&start).is_some() || !mtl::read(&start).materials.is_empty())
+        };
+        self.home.contains(name)
+            || is_known(name) && (self.home.identify(name).is_some_and(|file| is_known(&file)) || looks_right())
+    }
+
+    fn warn_unreadable(&mut self, kind: &str, name: &Path, error: &std::io::Error) {
+        self.warn(kind, name, &format!("{NOT_FOUND}: cannot read it: {error}"));
+    }
+
     /// Returns the copy's name, if that is another.
-    fn copy(&mut self, name: &Path, content: Vec<u8>) -> Option<PathBuf> {
+    fn copy(&mut self, name: &Path, content: Payload) -> Option<PathBuf> {
         let ending = format!("-{}", name.file_name().unwrap_or_default().display());
         let copy = self.companions.add(Some(name), &ending, content);
         (within_folder(name).as_ref() != Some(&copy)).then_some(copy)

@@ -22,6 +22,7 @@
 // Imports point one way: this file, then the writers `convert` and `rewrite`, then `links`, `companions` and
 // `atomic`, then `formats`, then `common`.
 mod atomic;
+mod buffer_users;
 mod common;
 mod companions;
 mod convert;
@@ -42,6 +43,7 @@ use std::path::{Path, PathBuf};
 pub use atomic::AtomicFile;
 #[cfg(feature = "cli")]
 pub(crate) use atomic::closing;
+pub(crate) use buffer_users::BufferUsers;
 use common::attributes::Attributes;
 pub use common::error::FileError;
 use common::error::{ParseError, Parsed, Place};

@@ -13,7 +13,7 @@ use super::companions::Companions;
 use super::formats::EXTENSIONS;
 use super::formats::gltf::Gltf;
 use super::formats::gltf::flatten::Flattened;
-use super::{AtomicFile, Content, FileError, Format, MeshFile, convert, links, materials, rewrite};
+use super::{AtomicFile, BufferUsers, Content, FileError, Format, MeshFile, convert, links, materials, rewrite};
 
 /// Where a mesh is going to be written. Open it before any long work, to learn early that it cannot be.
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub struct MeshOutput {
     file: AtomicFile,
     format: Option<Format>,
     copies_textures: bool,
+    pub(crate) users: BufferUsers,
 }
 
 impl MeshOutput {
@@ -40,7 +41,7 @@ impl MeshOutput {
             let cause = format!("unknown output format: the name must end in {EXTENSIONS}, which .gz may follow");
             return Err(FileError::invalid(file.path(), cause));
         }
-        Ok(Self { file, format, copies_textures: false })
+        Ok(Self { file, format, copies_textures: false, users: BufferUsers::default() })
     }
 
     /// Whether to copy the material files and images that the mesh links to into the output's folder. By default
@@ -61,7 +62,7 @@ impl MeshFile {
     ///
     /// If `positions` is not as long as [`positions`](Self::positions), or the system fails to write.
     pub fn write(&self, positions: &[f64], output: MeshOutput) -> Result<Vec<String>, FileError> {
-        let MeshOutput { mut file, format, copies_textures } = output;
+        let MeshOutput { mut file, format, copies_textures, users } = output;
         let (path, format) = (file.path().to_owned(), format.unwrap_or(self.format));
         self.check_length(positions, &path)?;
         let is_in_place = self.home.folder().is_some() && file.replaces(&self.path);
@@ -72,7 +73,7 @@ impl MeshFile {
         let mut companions = if file.is_stream() {
             Companions::default()
         } else {
-            Companions::beside(&path, protected, copies_textures)
+            Companions::beside(&path, protected, copies_textures, users)
         };
 
         let failed = |cause| FileError::Write { path: path.clone(), cause };

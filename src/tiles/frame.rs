@@ -22,7 +22,9 @@ pub(crate) struct Frame<'a> {
     pub unit: f64,
     /// Of the whole surface, if this is a block of one.
     pub surface_faces: Option<usize>,
-    /// Likewise what outlasts a run, since a block is surveyed in one and solved in another.
+    /// The threads that a GPU would stand in for, which other blocks may share.
+    pub threads: usize,
+    /// What outlasts a run, since a block is surveyed in one and solved in another.
     pub shelf: Option<&'a dyn Shelf>,
     /// A weight for each welded vertex.
     mask: Option<Vec<f32>>,
@@ -44,6 +46,7 @@ impl<'a> Frame<'a> {
             points: T::points(points),
             unit,
             surface_faces: None,
+            threads: rayon::current_num_threads(),
             shelf: None,
             mask,
         })
@@ -51,9 +54,9 @@ impl<'a> Frame<'a> {
 
     /// Makes it a block of a surface, all of whose blocks share their `unit`.
     #[cfg(feature = "cli")]
-    pub fn in_surface(self, faces: usize, unit: f64, shelf: &'a dyn Shelf) -> Self {
+    pub fn in_surface(self, (faces, threads): (usize, usize), unit: f64, shelf: &'a dyn Shelf) -> Self {
         let program = Arc::new(Program::new(self.options, unit, false));
-        Self { program, unit, surface_faces: Some(faces), shelf: Some(shelf), ..self }
+        Self { program, unit, surface_faces: Some(faces), threads, shelf: Some(shelf), ..self }
     }
 
     #[inline(always)]

@@ -38,26 +38,33 @@ impl OnCpu {
             program.bytes_of(&program.surveyed(), plan.capacity) * plan.tiling.tiles as u64 <= plan.budget.kept_bytes;
         self.kept = Kept { tiling: Some(plan.tiling), ..Kept::default() };
         let (shelf, shelved) = (frame.shelf.unwrap_or(&self.kept.slabs), shelved(frame, keep_tiles));
-        workers::for_each_tile(frame, plan, &self.arenas, steps.len(), on_progress, |machine, number, count_step| {
-            let mut stopwatch = Stopwatch::start();
-            let tile = frame.tile(plan.tiling, number);
-            stopwatch.lap(None);
-            plan.budget.check(program, tile.patch.sizes)?;
-            tile.load(program, machine);
-            for &step in &steps {
-                machine.run(step);
-                count_step()?;
-            }
-            let mut survey = Survey::of(&tile);
-            survey.take_sums(program, |id| machine.read(id));
-            shelf.put((plan.tiling, number), &shelved.iter().map(|&id| machine.read(id)).collect::<Vec<_>>());
-            if keep_tiles {
-                lock(&self.kept.shares).insert(number, (tile.patch.sizes, tile.share(program)));
-            }
-            stopwatch.lap(Some(Stage::Survey));
-            lock(&by_tile).insert(number, Survey { work: stopwatch.seconds, ..survey });
-            Ok(())
-        })?;
+        workers::for_each_tile(
+            frame,
+            plan,
+            &self.arenas,
+            steps.len(),
+            on_progress,
+            |machine, number, budget, count_step| {
+                let mut stopwatch = Stopwatch::start();
+                let tile = frame.tile(plan.tiling, number);
+                stopwatch.lap(None);
+                budget.check(program, tile.patch.sizes)?;
+                tile.load(program, machine);
+                for &step in &steps {
+                    machine.run(step);
+                    count_step()?;
+                }
+                let mut survey = Survey::of(&tile);
+                survey.take_sums(program, |id| machine.read(id));
+                shelf.put((plan.tiling, number), &shelved.iter().map(|&id| machine.read(id)).collect::<Vec<_>>());
+                if keep_tiles {
+                    lock(&self.kept.shares).insert(number, (tile.patch.sizes, tile.share(program)));
+                }
+                stopwatch.lap(Some(Stage::Survey));
+                lock(&by_tile).insert(number, Survey { work: stopwatch.seconds, ..survey });
+                Ok(())
+            },
+        )?;
         let mut survey = Survey::default();
         lock(&by_tile).values().for_each(|tile| survey.add(tile));
         Ok(survey)
@@ -70,36 +77,43 @@ impl OnCpu {
         let (program, assembly) = (&*frame.program, Mutex::new(Assembly::new(frame, plan)));
         let steps = [false, true].map(|is_surveyed| program.solve_steps(plan.measures, is_surveyed));
         let counted = steps[0].len();
-        workers::for_each_tile(frame, plan, &self.arenas, counted, on_progress, |machine, number, count_step| {
-            let mut stopwatch = Stopwatch::start();
-            let whole = lock(&kept.shares).remove(&number);
-            let shelved = shelved(frame, whole.is_some());
-            let share = if let Some((sizes, share)) = whole {
-                plan.budget.check(program, sizes)?;
-                machine.resize(sizes);
-                share
-            } else {
-                let tile = frame.tile(plan.tiling, number);
-                plan.budget.check(program, tile.patch.sizes)?;
-                tile.load(program, machine);
-                tile.share(program)
-            };
-            let is_surveyed =
-                shelf.take((plan.tiling, number), &mut |place, words| machine.write(shelved[place], words));
-            machine.write(program.measures.id, bytemuck::cast_slice(plan.measures.as_slice()));
-            stopwatch.lap(None);
-            let steps = &steps[usize::from(is_surveyed)];
-            (steps.len()..counted).try_for_each(|_| count_step())?;
-            for &step in steps {
-                machine.run(step);
-                stopwatch.lap(Some(program.schedule.steps()[step].stage));
-                count_step()?;
-            }
-            let mut assembly = lock(&assembly);
-            assembly.add(&share, Solved::new(program, |id| machine.read(id)));
-            assembly.work.add(stopwatch.seconds);
-            Ok(())
-        })?;
+        workers::for_each_tile(
+            frame,
+            plan,
+            &self.arenas,
+            counted,
+            on_progress,
+            |machine, number, budget, count_step| {
+                let mut stopwatch = Stopwatch::start();
+                lock(&kept.shares).get(&number).map_or(Ok(()), |&(sizes, _)| budget.check(program, sizes))?;
+                let whole = lock(&kept.shares).remove(&number);
+                let shelved = shelved(frame, whole.is_some());
+                let share = if let Some((sizes, share)) = whole {
+                    machine.resize(sizes);
+                    share
+                } else {
+                    let tile = frame.tile(plan.tiling, number);
+                    budget.check(program, tile.patch.sizes)?;
+                    tile.load(program, machine);
+                    tile.share(program)
+                };
+                let is_surveyed =
+                    shelf.take((plan.tiling, number), &mut |place, words| machine.write(shelved[place], words));
+                machine.write(program.measures.id, bytemuck::cast_slice(plan.measures.as_slice()));
+                stopwatch.lap(None);
+                let steps = &steps[usize::from(is_surveyed)];
+                (steps.len()..counted).try_for_each(|_| count_step())?;
+                for &step in steps {
+                    machine.run(step);
+                    stopwatch.lap(Some(program.schedule.steps()[step].stage));
+                    count_step()?;
+                }
+                let mut assembly = lock(&assembly);
+                assembly.add(&share, Solved::new(program, |id| machine.read(id)));
+                assembly.work.add(stopwatch.seconds);
+                Ok(())
+            },
+        )?;
         Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }

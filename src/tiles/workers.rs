@@ -5,12 +5,14 @@ use std::sync::{Mutex, OnceLock};
 
 use super::{Frame, OnProgress, Plan, report_progress};
 use crate::cpu::Machine;
+use crate::stages::Budget;
 use crate::{Error, lock};
 
 /// Counts one step, and fails if the run was cancelled or another tile has failed.
 pub(super) type CountStep<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
 
-/// Calls `job`, which advances `steps` times, for each tile. `arenas` keeps the threads' memory for the next call.
+/// Calls `job`, which advances `steps` times, for each tile, with the budget that it must check first. `arenas`
+/// keeps the threads' memory for the next call.
 ///
 /// With enough tiles and memory each thread takes whole tiles, which stay in its cache and need no barrier. Otherwise
 /// the threads share each step. The calling thread is one of them, and tells `on_progress`.
@@ -20,7 +22,7 @@ pub(super) fn for_each_tile(
     arenas: &Mutex<Vec<Vec<u32>>>,
     steps: usize,
     on_progress: OnProgress,
-    job: impl Fn(&mut Machine, usize, CountStep) -> Result<(), Error> + Sync,
+    job: impl Fn(&mut Machine, usize, Budget, CountStep) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
     let (tiles, threads) = (plan.tiling.tiles, rayon::current_num_threads());
     // The tiles of a block have not been cut before, and may be larger than they were taken for.
@@ -29,6 +31,9 @@ pub(super) fn for_each_tile(
     let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
     let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::<Error>::new());
     let arenas = || lock(arenas);
+    // A tile that turns out to need more than a worker's share waits until it can have all.
+    let share = frame.options.memory.map_or(u64::MAX, |budget| budget / workers as u64).min(plan.budget.total_bytes);
+    let oversized = Mutex::new(Vec::new());
     let work = |count_step: CountStep| {
         let arena = arenas().pop().unwrap_or_default();
         let mut machine = Machine::with_arena(&frame.program.schedule, workers < threads, arena);
@@ -36,7 +41,13 @@ pub(super) fn for_each_tile(
         numbers.try_for_each(|number| {
             // Threads that find no tile left help with the last ones.
             machine.parallel |= threads > 1 && number + threads > tiles;
-            job(&mut machine, number, count_step)
+            match job(&mut machine, number, Budget { total_bytes: share, ..plan.budget }, count_step) {
+                Err(Error::TooLarge { needed, .. }) if share < needed && needed <= plan.budget.total_bytes => {
+                    lock(&oversized).push(number);
+                    Ok(())
+                }
+                done => done,
+            }
         })?;
         arenas().push(machine.into_arena());
         Ok(())
@@ -45,11 +56,18 @@ pub(super) fn for_each_tile(
     frame.topology.prepare(plan.tiling);
     let note = |result: Result<(), Error>| result.unwrap_or_else(|error| _ = failure.set(error));
     let count_step = || failure.get().map_or_else(|| Ok(done.fetch_add(1, Relaxed) + 1), |error| Err(error.clone()));
+    let mut report_step = || report_progress(on_progress, count_step()? as f64 / (steps * tiles) as f64);
     rayon::in_place_scope(|scope| {
         for _ in 1..workers {
             scope.spawn(|_| note(work(&mut || count_step().map(drop))));
         }
-        note(work(&mut || report_progress(on_progress, count_step()? as f64 / (steps * tiles) as f64)));
+        note(work(&mut report_step));
     });
+    let oversized = std::mem::take(&mut *lock(&oversized));
+    if !oversized.is_empty() && failure.get().is_none() {
+        arenas().clear();
+        let mut machine = Machine::new(&frame.program.schedule, true);
+        note(oversized.into_iter().try_for_each(|number| job(&mut machine, number, plan.budget, &mut report_step)));
+    }
     failure.into_inner().map_or(Ok(()), Err)
 }

@@ -6,14 +6,14 @@ use crate::shapes::{Point, Shape, uniform};
 use crate::*;
 
 /// The lowest bound, which gives blocks of some 60,000 faces.
-const SMALL: &str = "--total-memory 40M";
+pub const SMALL: &str = "--total-memory 40M";
 
-fn ring() -> Shape {
+pub fn ring() -> Shape {
     let ring = Shape::ring(150_000, 0.2);
     ring.with_positions(&ring.single())
 }
 
-fn vertex_normals(shape: &Shape) -> Vec<Point> {
+pub fn vertex_normals(shape: &Shape) -> Vec<Point> {
     let mut sums = vec![Point::zeros(); shape.vertex_count()];
     shape
         .faces()
@@ -23,7 +23,7 @@ fn vertex_normals(shape: &Shape) -> Vec<Point> {
 }
 
 /// With vertex normals, a byte `hold` that is 0 where x > 0, face normals, and a further element.
-fn ply(shape: &Shape, normals: &[Point], is_text: bool) -> Vec<u8> {
+pub fn ply(shape: &Shape, normals: &[Point], is_text: bool) -> Vec<u8> {
     let floats = |names: &str| names.split(' ').map(|name| format!("property float {name}\n")).collect::<String>();
     let mut bytes = format!(
         "ply\nformat {} 1.0\ncomment kept\nelement vertex {}\n{}property uchar hold\nelement face {}\n\
@@ -71,7 +71,7 @@ fn obj(shape: &Shape) -> String {
     text
 }
 
-fn text_stl(shape: &Shape) -> String {
+pub fn text_stl(shape: &Shape) -> String {
     let facet = |&face: &[u32; 3]| {
         let corners = face
             .map(|corner| shape.point(corner as usize))
@@ -83,7 +83,7 @@ fn text_stl(shape: &Shape) -> String {
 }
 
 /// The faces that are `wanted`, with only their own vertices; and the old number of each of those.
-fn piece(shape: &Shape, wanted: impl Fn(usize) -> bool) -> (Shape, Vec<usize>) {
+pub fn piece(shape: &Shape, wanted: impl Fn(usize) -> bool) -> (Shape, Vec<usize>) {
     let corners: Vec<u32> =
         shape.faces().iter().enumerate().filter(|&(face, _)| wanted(face)).flat_map(|(_, &face)| face).collect();
     let mut used: Vec<usize> = corners.iter().map(|&corner| corner as usize).collect();
@@ -94,17 +94,17 @@ fn piece(shape: &Shape, wanted: impl Fn(usize) -> bool) -> (Shape, Vec<usize>) {
 }
 
 impl Shell {
-    fn save(&self, name: &str, shape: &Shape) {
+    pub fn save(&self, name: &str, shape: &Shape) {
         let mesh = MeshFile::from_mesh(shape.positions.clone(), shape.triangles.clone()).unwrap();
         mesh.write(mesh.positions(), planish::files::MeshOutput::create(self.path(name)).unwrap()).unwrap();
     }
 
-    fn shape(&self, name: &str) -> Shape {
+    pub fn shape(&self, name: &str) -> Shape {
         let mesh = MeshFile::read(self.path(name)).unwrap();
         Shape { positions: mesh.positions().to_vec(), triangles: mesh.triangles().to_vec() }
     }
 
-    fn hidden(&self, folder: &str) -> usize {
+    pub fn hidden(&self, folder: &str) -> usize {
         fs::read_dir(self.path(folder))
             .unwrap()
             .filter(|entry| entry.as_ref().unwrap().file_name().as_encoded_bytes()[0] == b'.')
@@ -112,7 +112,7 @@ impl Shell {
     }
 
     /// Runs in memory to `a.*` and in blocks to `b.*`, and holds one to the other.
-    fn both_ways(&self, name: &str, flags: &str) {
+    pub fn both_ways(&self, name: &str, flags: &str) {
         let extension = name.split_once('.').unwrap().1;
         let [a, b] = [("a", ""), ("b", SMALL)]
             .map(|(to, bound)| self.json(&format!("denoise {name} -o {to}.{extension} {flags} {bound}")));
@@ -316,7 +316,7 @@ fn a_kill_an_interrupt_or_a_full_disk_leaves_the_output_and_no_lasting_litter() 
 }
 
 #[cfg(unix)]
-fn limited(shell: &Shell, limit: &str, line: &str) -> Command {
+pub fn limited(shell: &Shell, limit: &str, line: &str) -> Command {
     let mut command = Command::new("sh");
     command.current_dir(&shell.0).args([
         "-c",

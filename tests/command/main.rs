@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod blocks;
+mod bounds;
 mod habits;
 mod losses;
 #[path = "../engine/shapes.rs"]
@@ -35,6 +36,34 @@ impl Shell {
 
     fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    fn put(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// Writes `NAME.gltf` and a buffer that is called `buffer`, and gives `more` to its JSON.
+    fn save_gltf(&self, name: &str, shape: &shapes::Shape, buffer: &str, more: Value) {
+        let points: Vec<u8> = shape.single().into_iter().flat_map(f32::to_le_bytes).collect();
+        let indices: Vec<u8> = shape.triangles.iter().flat_map(|index| index.to_le_bytes()).collect();
+        let mut root = json!({
+            "asset": { "version": "2.0" },
+            "nodes": [{ "mesh": 0 }],
+            "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 }, "indices": 1 }] }],
+            "accessors": [
+                { "bufferView": 0, "componentType": 5126, "type": "VEC3", "count": shape.vertex_count() },
+                { "bufferView": 1, "componentType": 5125, "type": "SCALAR", "count": shape.triangles.len() },
+            ],
+            "bufferViews": [
+                { "buffer": 0, "byteLength": points.len() },
+                { "buffer": 0, "byteLength": indices.len(), "byteOffset": points.len() },
+            ],
+            "buffers": [{ "uri": buffer, "byteLength": points.len() + indices.len() }],
+        });
+        root.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        self.put(&format!("{name}.gltf"), root.to_string());
+        fs::write(self.path(name).with_file_name(buffer), [points, indices].concat()).unwrap();
     }
 
     /// Each entry of a folder, with what it holds if it is a file.

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use planish::command::{Failure, streams};
-use serde_json::Value;
+use serde::Serialize;
 
 #[derive(Clone, Copy)]
 pub struct Console {
@@ -17,9 +17,13 @@ pub struct Console {
 
 impl Console {
     /// Prints the result in the form that was asked for.
-    pub fn result(self, json: &Value, text: &str) -> Result<(), Failure> {
-        let mut out = io::stdout().lock();
-        let written = if self.json { writeln!(out, "{json:#}") } else { write!(out, "{text}") };
+    pub fn result(self, json: &impl Serialize, text: &str) -> Result<(), Failure> {
+        let mut out = io::BufWriter::new(io::stdout().lock());
+        let written = if self.json {
+            serde_json::to_writer_pretty(&mut out, json).map_err(io::Error::from).and_then(|()| writeln!(out))
+        } else {
+            write!(out, "{text}")
+        };
         match written.and_then(|()| out.flush()) {
             // A reader such as `head` has seen enough.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
@@ -46,7 +50,8 @@ impl Console {
             )
             .expect("the template is valid")
             .progress_chars("━╸─");
-            let bar = ProgressBar::new(Bar::STEPS).with_style(style).with_prefix(label).with_message("reading");
+            let bar =
+                ProgressBar::new(Bar::STEPS).with_style(style).with_prefix(printable(label)).with_message("reading");
             bar.enable_steady_tick(Duration::from_millis(100));
             bar.with_finish(ProgressFinish::AndClear)
         }))
@@ -57,6 +62,14 @@ pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
     const STEPS: u64 = 1000;
+
+    /// Takes the bar away while `print` runs.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        match &self.0 {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
 
     pub fn show(&self, stage: &'static str, fraction: f32) {
         if let Some(bar) = &self.0 {
@@ -77,5 +90,11 @@ pub fn error(error: impl Display) {
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed, and parallel runs do not mix their lines.
 fn print_to_stderr(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    let _ = io::stderr().write_all(format!("{}\n", printable(line)).as_bytes());
+}
+
+/// A file's name may hold line breaks, or codes that a terminal would obey.
+pub fn printable(text: impl Display) -> String {
+    let escape = |letter: char| if letter.is_control() { letter.escape_debug().collect() } else { letter.to_string() };
+    text.to_string().chars().map(escape).collect()
 }

@@ -5,15 +5,16 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::{panic, thread};
 
-use planish::command::blocks::{self, Resources, Route};
-use planish::command::words::short;
-use planish::command::{DenoiseJob, Failure, Finished, Paths, json, streams};
+use planish::command::blocks::{self, Event, Resources, Route};
+use planish::command::words::{bytes, short};
+use planish::command::{Batch, Failure, Finished, Paths, json, streams};
 use planish::{Backend, Denoiser, Options, Progress};
-use serde_json::{Value, json};
+use serde::{Serialize, Serializer};
+use serde_json::json;
 
 use crate::args::Denoise;
 use crate::console::{self, Console};
-use crate::{interrupt, plan};
+use crate::{allocator, interrupt, plan};
 
 pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
     let options = arguments.solver.options()?;
@@ -27,10 +28,11 @@ pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
     let jobs = plan::jobs(arguments)?;
     let batch = jobs.len() > 1 || plan::is_folder(&arguments.output);
 
-    let resources = Resources { total_memory: arguments.total_memory, scratch: arguments.scratch.clone() };
-    blocks::sweep_for(&arguments.output, &resources);
+    let resources =
+        Resources { total_memory: arguments.total_memory, task_memory: None, scratch: arguments.scratch.clone() };
+    blocks::tune_allocator(resources.total_memory);
 
-    let mut run = Run { arguments, options, resources, console, denoiser: None };
+    let mut run = Run { arguments, options, batch: Batch::new(&jobs, resources)?, console, denoiser: None };
     let (mut reports, mut failed) = (Vec::new(), 0);
     for (place, files) in jobs.chunks(if arguments.join { jobs.len() } else { 1 }).enumerate() {
         let name = streams::input_name(&files[0].input).file_name().unwrap_or_default().display();
@@ -46,12 +48,12 @@ pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
             Ok(finished) => {
                 finished.iter().for_each(|file| console::warn(&file.paths.input, &file.report.warnings));
                 console.summary(summary(&finished, &arguments.output));
-                reports.extend(finished.iter().map(json::finished));
+                reports.extend(finished.into_iter().filter(|_| console.json).map(|file| Outcome::Done(Box::new(file))));
             }
             Err(failure) if batch && !arguments.join && !matches!(failure, Failure::Usage(_) | Failure::Device(_)) => {
                 console::error(&failure);
                 failed += 1;
-                reports.push(json!({ "input": files[0].input.to_string_lossy(), "error": failure.to_string() }));
+                reports.push(Outcome::Failed(&files[0].input, failure));
             }
             Err(failure) => return Err(failure),
         }
@@ -60,15 +62,36 @@ pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
     if jobs.len() > 1 && !arguments.join {
         console.summary(format_args!("denoised {} of {} files", jobs.len() - failed, jobs.len()));
     }
-    console.result(&if batch { Value::Array(reports) } else { reports.remove(0) }, "")?;
+    if let Some((bound, peak)) = arguments.total_memory.zip(blocks::peak_memory()).filter(|(bound, peak)| peak > bound)
+    {
+        let warning = format!("the run took {} of memory, though --total-memory is {}", bytes(peak), bytes(bound));
+        console::warn(&arguments.inputs[0], &[warning]);
+    }
+    if batch { console.result(&reports, "") } else { console.result(&reports.first(), "") }?;
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+/// What became of one file. Its JSON is made only as it is printed, since there may be very many.
+enum Outcome<'a> {
+    Done(Box<Finished>),
+    Failed(&'a Path, Failure),
+}
+
+impl Serialize for Outcome<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Done(file) => json::finished(file),
+            Self::Failed(input, failure) => json!({ "input": input.to_string_lossy(), "error": failure.to_string() }),
+        }
+        .serialize(serializer)
+    }
 }
 
 /// What all files share.
 struct Run<'a> {
     arguments: &'a Denoise,
     options: Options,
-    resources: Resources,
+    batch: Batch,
     console: Console,
     denoiser: Option<Denoiser>,
 }
@@ -77,39 +100,52 @@ impl Run<'_> {
     /// Solves files as one surface.
     fn denoise(&mut self, files: &[Paths], label: String) -> Result<Vec<Finished>, Failure> {
         let (backend, adapter) = (self.arguments.backend, self.arguments.solver.adapter.as_deref());
-        let (Self { resources, console, .. }, paths, mut options) = (&*self, &files[0], self.options.clone());
+        let (Self { batch, console, .. }, paths, mut options) = (&*self, &files[0], self.options.clone());
+        allocator::blame(&console::printable(streams::input_name(&paths.input).display()));
         let used = blocks::certain_backend(backend, adapter);
-        let route = blocks::route(files, &mut options, used, resources);
+        let route = blocks::route(files, &mut options, used, &batch.resources);
         let options = &options;
         let (Route::InMemory(remark) | Route::InBlocks(remark)) = &route;
         console::warn(&paths.input, remark.as_slice());
         let bar = console.progress(label);
         let in_memory = matches!(route, Route::InMemory(_));
-        let open = || in_memory.then(|| DenoiseJob::open(paths.clone(), options.clone()));
+        let open = || batch.open(paths, &route, options.clone(), used);
         let (job, denoiser) = match &self.denoiser {
             Some(_) => (open(), None),
             // Loading a graphics driver takes as long as reading a million faces, so both happen at once.
             None => thread::scope(|scope| {
-                let expected = in_memory.then_some(&*paths.input);
-                let set_up = scope.spawn(move || planish::command::set_up(backend, adapter, options, expected));
-                (open(), Some(set_up.join().unwrap_or_else(|payload| panic::resume_unwind(payload))))
+                // Under a bound, no driver is loaded on a guess.
+                let expected = (in_memory && batch.resources.total_memory.is_none()).then_some(&*paths.input);
+                let set_up = move || planish::command::set_up(backend, adapter, options, expected);
+                let (started, job) = (thread::Builder::new().spawn_scoped(scope, set_up), open());
+                let joined =
+                    started.map(|thread| thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
+                (job, Some(joined.unwrap_or_else(|_| set_up())))
             }),
         };
         if let Some(denoiser) = denoiser {
             self.denoiser = Some(denoiser.map_err(Failure::Device)?);
         }
         let denoiser = self.denoiser.as_ref().expect("it was just set up");
-        let mut show = |stage, progress: Progress| {
+        let show = |stage, progress: Progress| {
             bar.show(stage, progress.fraction);
             if interrupt::is_pending() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        match job {
+        match job? {
             Some(job) => {
                 let stage = |progress: Progress| if progress.fraction < 1.0 { "denoising" } else { "writing" };
-                Ok(vec![job?.run(denoiser, |progress| show(stage(progress), progress))?])
+                Ok(vec![job.run(denoiser, |progress| show(stage(progress), progress))?])
             }
             None => {
-                interrupt::deferred(|| blocks::run(files, &self.options, (denoiser, used), &self.resources, &mut show))
+                let mut tell = |event: Event| match event {
+                    Event::Progress(stage, progress) => show(stage, progress),
+                    Event::Notice(notice) => {
+                        bar.suspend(|| console::warn(&paths.input, &[notice.into()]));
+                        ControlFlow::Continue(())
+                    }
+                };
+                let run = || blocks::run(files, &self.options, (denoiser, used), &self.batch.resources, &mut tell);
+                interrupt::deferred(run).inspect(|finished| self.batch.note(finished))
             }
         }
     }

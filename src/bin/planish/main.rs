@@ -1,6 +1,7 @@
 //! The `planish` command: arguments in, a call to the library, words out.
 
 mod advice;
+mod allocator;
 mod args;
 mod bench;
 mod console;
@@ -15,7 +16,7 @@ use args::{Arguments, Command};
 use clap::Parser;
 use clap::error::ErrorKind;
 use console::Console;
-use planish::command::Failure;
+use planish::command::{Failure, blocks};
 
 fn main() -> ExitCode {
     #[cfg(unix)]
@@ -51,6 +52,9 @@ fn prepare_process() {
 
 fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let console = Console { json: arguments.json, quiet: arguments.quiet };
+    blocks::tune_allocator(None);
+    // By itself rayon would panic if it could not start.
+    rayon::ThreadPoolBuilder::new().build_global().map_err(|error| Failure::Threads(error.to_string()))?;
     match arguments.command {
         Command::Denoise(arguments) => return denoise::run(&arguments, console),
         Command::Verify(arguments) => return tools::verify(&arguments, console),

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 use clap_complete::Shell;
 use planish::command::words::short;
-use planish::command::{Compared, Failure, compare_files, json, streams};
+use planish::command::{Compared, Failure, compare_files, json, refuse_to_overwrite, streams};
 use planish::evaluate::{self, Mesh};
 use planish::files::MeshFile;
 use planish::{AdapterInfo, Difference, Error};
@@ -56,6 +56,7 @@ pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), Failure> {
     noise.validate().map_err(as_usage)?;
 
     streams::refuse_to_share("output", &[("-o", Some(output)), console.json_use()])?;
+    refuse_to_overwrite(&[input], &[], [(&**output, Some(&**input))])?;
     let pending = streams::create_mesh(output)?.copy_textures(*copy_textures);
     let file = read(input)?;
     let failed = |error| Failure::Evaluate(input.clone(), error);

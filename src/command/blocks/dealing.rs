@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Outcome;
+use super::allotment::Allotment;
 use super::exchange::Channel;
 use super::job::{Job, Next, Stage, Task};
 use super::partition::Partition;
@@ -58,12 +59,12 @@ pub(super) fn after_answer(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.route(ANSWERS, job.state.parts.len())?;
     let blocks = job.state.surface.triangles.div_ceil(job.state.allotment.block_faces as u64) as usize;
     let needed = blocks * SAMPLES_PER_BLOCK * size_of::<Point>();
-    if needed as u64 > job.state.allotment.whole_bytes() / 2 {
-        return Err(FileError::invalid(
-            job.state.name(),
-            "the mesh has too many faces for so little memory: allow more",
-        )
-        .into());
+    let allotment = job.state.allotment;
+    if 2 * needed as u64 > allotment.most_for_a_task() {
+        let samples = |more: Allotment| 2 * needed * allotment.block_faces / more.block_faces;
+        let enough = allotment.least_that(|more| samples(more) as u64 <= more.usable).unwrap_or(2 * needed as u64);
+        let cause = format!("the mesh has too many faces for so little memory: {}", allotment.advice(enough));
+        return Err(FileError::invalid(job.state.name(), cause).into());
     }
     let mut samples = Vec::with_capacity(blocks * SAMPLES_PER_BLOCK + job.state.parts.len());
     for &part in &job.state.subjects {
@@ -178,11 +179,12 @@ pub(super) fn after_deal(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.state.surface.edge = median.map_or(1.0, |edge| edge.0);
 
     let (allotment, largest) = (job.state.allotment, counts.iter().copied().max().unwrap_or(0));
-    if allotment.is_strict && largest > 2 * allotment.block_faces {
-        let cause =
-            format!("{largest} faces are too tangled, or too close together, to be cut apart: allow more memory");
+    if allotment.is_strict && allotment.welding_bytes(largest) > allotment.usable {
+        let advice = allotment.advice(allotment.welding_bytes(largest) / 4 * 5);
+        let cause = format!("{largest} faces are too tangled, or too close together, to be cut apart: {advice}");
         return Err(FileError::invalid(job.state.name(), cause).into());
     }
+    job.state.surface.largest_block = largest;
     job.route(DEALT, counts.len())?;
     let has_normals = (0..job.state.parts.len()).any(|part| job.state.has_normals(part));
     let spent: &[Channel] = if has_normals { &[ANSWERS] } else { &[ANSWERS, FACES] };

@@ -99,7 +99,7 @@ impl Scratch {
     }
 
     pub fn load<T: DeserializeOwned>(&self, channel: Channel, name: impl ToString) -> io::Result<T> {
-        Ok(serde_json::from_slice(&fs::read(self.path(channel, name))?)?)
+        Ok(serde_json::from_reader(BufReader::new(File::open(self.path(channel, name))?))?)
     }
 
     pub fn clear(&self, channel: Channel) {

@@ -8,13 +8,14 @@ use std::{env, fs};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::allotment::{Allotment, refusal};
+use super::allotment::{Allotment, MIB};
 use super::exchange::{Channel, Clearing, Outbox, Scratch};
 use super::folder::Folder;
+use super::route::{Need, refusal};
 use super::state::{Entry, StageTime, State};
 use super::{Fault, Outcome, Resources, dealing, machine, reading, shading, solving, welding, writing};
 use crate::command::{Failure, Finished, Paths, streams};
-use crate::files::MeshOutput;
+use crate::files::{BufferUsers, FileError, MeshOutput};
 use crate::tiles::OnProgress;
 use crate::{Backend, Denoiser, Options, Progress};
 
@@ -90,6 +91,8 @@ pub(super) struct Task<'a> {
     pub scratch: &'a Scratch,
     pub subject: usize,
     pub denoiser: &'a Denoiser,
+    /// Those of all the tasks that share the machine's GPU.
+    pub threads: usize,
     pub options: &'a Options,
     pub on_progress: OnProgress<'a>,
 }
@@ -114,16 +117,22 @@ impl Lease {
     /// If an output cannot be written, or something was asked for that blocks cannot give.
     pub fn start(files: &[Paths], options: &Options, backend: Backend, resources: &Resources) -> Result<Self, Failure> {
         let first = files.first().ok_or_else(|| Failure::Usage("there are no inputs".into()))?;
+        let allotment = Allotment::new(resources, backend, files.len())?;
         if let Some(wanted) = refusal(first, options) {
-            return Err(Failure::Usage(format!(
-                "{wanted} needs the whole mesh in memory, so it cannot go with a run in blocks"
-            )));
+            let cause = format!("{wanted} needs the whole mesh in memory");
+            // One file of a batch may be too large where the next is not.
+            let need = resources.total_memory.filter(|_| files.len() == 1);
+            return Err(match need.and_then(|_| Need::of_file(first, options, backend, u64::MAX)) {
+                Some(need) => {
+                    let advice = format!("allow --total-memory {}M", need.least.div_ceil(MIB));
+                    FileError::invalid(&first.input, format!("{cause}: {advice}")).into()
+                }
+                None => Failure::Usage(format!("{cause}, so it cannot go with a run in blocks")),
+            });
         }
-        let allotment = Allotment::new(resources.total_memory, backend)?;
         let entry = |paths: &Paths| {
             // Opening a pipe to try it would end its reader's input.
-            let is_stream = streams::is_standard(&paths.output)
-                || paths.output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+            let is_stream = is_stream(&paths.output);
             if !is_stream {
                 MeshOutput::create(&paths.output)?;
             }
@@ -137,7 +146,7 @@ impl Lease {
         let entries: Vec<Entry> = files.iter().map(entry).collect::<Result<_, Failure>>()?;
 
         let beside = (!entries[0].is_stream).then(|| folder_of(&first.output));
-        let parent = resources.scratch.clone().or(beside.clone()).unwrap_or_else(env::temp_dir);
+        let parent = resources.scratch.clone().unwrap_or_else(|| scratch_parent(&first.output));
         let create = |parent: &Path| {
             fs::create_dir_all(parent)
                 .and_then(|()| Folder::create(parent))
@@ -149,6 +158,7 @@ impl Lease {
             subjects: (0..files.len()).collect(),
             began: SystemTime::now(),
             times: Vec::new(),
+            notice: None,
             allotment,
             drafts: drafts.path.clone().into(),
             mask: first.mask.clone().map(Into::into),
@@ -157,7 +167,7 @@ impl Lease {
             parts: Vec::new(),
             surface: Default::default(),
         };
-        let job = Job { scratch: Scratch(scratch.path.clone()), state, clearing: Clearing::default() };
+        let job = Job::new(Scratch(scratch.path.clone()), state);
         writing::check_space_by_estimate(&job)
             .and_then(|()| Ok(job.scratch.save(STATES, 0, &job.state)?))
             .map_err(|fault| job.failure(fault))?;
@@ -170,6 +180,15 @@ impl Lease {
     }
 }
 
+fn is_stream(output: &Path) -> bool {
+    streams::is_standard(output) || output.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Where the scratch folder of an output goes, unless the caller says.
+pub(crate) fn scratch_parent(output: &Path) -> PathBuf {
+    if is_stream(output) { env::temp_dir() } else { folder_of(output) }
+}
+
 pub(super) fn folder_of(file: &Path) -> PathBuf {
     file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).into()
 }
@@ -178,6 +197,7 @@ pub(super) fn folder_of(file: &Path) -> PathBuf {
 pub struct Job {
     pub(super) scratch: Scratch,
     pub(super) state: State,
+    pub(super) users: BufferUsers,
     /// Of what the stage before has spent.
     clearing: Clearing,
 }
@@ -190,7 +210,11 @@ impl Job {
     pub fn open(folder: &Path, closed: usize) -> Result<Self, Failure> {
         let scratch = Scratch(folder.into());
         let state = scratch.load(STATES, closed).map_err(|cause| Failure::reading(folder, cause))?;
-        Ok(Self { scratch, state, clearing: Clearing::default() })
+        Ok(Self::new(scratch, state))
+    }
+
+    fn new(scratch: Scratch, state: State) -> Self {
+        Self { scratch, state, users: BufferUsers::default(), clearing: Clearing::default() }
     }
 
     /// How many tasks the stage has, unless the job is done.
@@ -203,25 +227,32 @@ impl Job {
         STAGES[self.state.stage as usize].0
     }
 
+    /// What the user should hear before the stage starts.
+    pub fn notice(&self) -> Option<&str> {
+        self.state.notice.as_deref()
+    }
+
     /// The share of the job that is done, if `share` of this stage is.
     pub fn progress(&self, share: f32) -> Progress {
         let (before, now) = STAGES.split_at(self.state.stage as usize);
         Progress { fraction: (before.iter().map(|stage| stage.1).sum::<f32>() + share * now[0].1).min(1.0) }
     }
 
-    /// Runs one of the stage's tasks. All must be given the same options.
+    /// Runs one of the stage's tasks. All must be given the same options. `threads` counts those of all the tasks
+    /// on this machine, against which a GPU is weighed.
     ///
     /// # Errors
     /// If a file is bad, the disk is full, or the solver fails or is stopped.
     pub fn run_task(
         &self,
         task: usize,
-        denoiser: &Denoiser,
+        (denoiser, threads): (&Denoiser, usize),
         options: &Options,
         on_progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), Failure> {
         let (state, scratch, subject) = (&self.state, &self.scratch, self.state.subjects[task]);
-        let outcome = state.stage.run(&mut Task { job: self, state, scratch, subject, denoiser, options, on_progress });
+        let outcome =
+            state.stage.run(&mut Task { job: self, state, scratch, subject, denoiser, threads, options, on_progress });
         machine::release_memory();
         outcome.map_err(|fault| self.failure(fault))
     }
@@ -237,6 +268,7 @@ impl Job {
         }
         let (name, tasks, start) = (self.name().to_owned(), self.state.subjects.len(), Instant::now());
         let seconds = self.state.began.elapsed().unwrap_or_default().as_secs_f64();
+        self.state.notice = None;
         let next = self.state.stage.close(&mut self, options).map_err(|fault| self.failure(fault))?;
         self.state.times.push(StageTime { name, tasks, seconds, serial_seconds: start.elapsed().as_secs_f64() });
         (self.state.stage, self.state.subjects, self.state.began) = (next.stage, next.subjects, SystemTime::now());

@@ -5,14 +5,22 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
+use super::job::Stage;
 use super::{Job, Lease, Resources};
 use crate::command::{Failure, Finished, Paths};
-use crate::files::parts::WHOLE_BYTES;
 use crate::{Backend, Denoiser, Error, Options, Progress, lock};
 
 const INTERVAL: Duration = Duration::from_millis(50);
 
-/// Denoises files as one surface. `backend` is the one that `denoiser` was made for, and `on_progress` is told the stage.
+/// What a run tells as it goes.
+pub enum Event<'a> {
+    /// The stage, and the share of all that is done.
+    Progress(&'static str, Progress),
+    /// What the user should hear now, and not only at the end.
+    Notice(&'a str),
+}
+
+/// Denoises files as one surface. `backend` is the one that `denoiser` was made for.
 ///
 /// # Errors
 /// As [`Lease::start`] and [`Job::run_task`]. No output has then been replaced.
@@ -21,20 +29,24 @@ pub fn run(
     options: &Options,
     (denoiser, backend): (&Denoiser, Backend),
     resources: &Resources,
-    on_progress: &mut dyn FnMut(&'static str, Progress) -> ControlFlow<()>,
+    on_event: &mut dyn FnMut(Event) -> ControlFlow<()>,
 ) -> Result<Vec<Finished>, Failure> {
     let lease = Lease::start(files, options, backend, resources)?;
-    let mut job = Job::open(lease.folder(), 0)?;
-    super::machine::limit_arenas();
-    if resources.total_memory.is_some() {
-        super::machine::limit_hoarding(job.state.allotment.usable / 10 / rayon::current_num_threads() as u64);
-    }
+    let (mut job, mut fraction) = (Job::open(lease.folder(), 0)?, 0f32);
     while let Some(tasks) = job.tasks() {
-        run_stage(&job, tasks, denoiser, options, on_progress)?
+        if let Some(notice) = job.notice() {
+            let _ = on_event(Event::Notice(notice));
+        }
+        // A stage may be run again.
+        let mut on_progress = |stage, progress: Progress| {
+            fraction = fraction.max(progress.fraction);
+            on_event(Event::Progress(stage, Progress { fraction }))
+        };
+        run_stage(&job, tasks, denoiser, options, &mut on_progress)?
             .map_err(|error| Failure::Solve(files[0].input.clone(), error))?;
         job = job.close(options)?;
     }
-    let _ = on_progress(job.name(), Progress { fraction: 1.0 });
+    let _ = on_event(Event::Progress(job.name(), Progress { fraction: 1.0 }));
     Ok(job.finished())
 }
 
@@ -47,12 +59,9 @@ fn run_stage(
     on_progress: &mut dyn FnMut(&'static str, Progress) -> ControlFlow<()>,
 ) -> Result<Result<(), Error>, Failure> {
     let (state, threads) = (&job.state, rayon::current_num_threads());
-    // Until a file has been cut, it may turn out to be read whole.
-    let whole_len = |file: &super::state::Entry| match file.outline.extents.len() {
-        0 => std::fs::metadata(&file.input).map_or(0, |found| found.len()),
-        _ => file.outline.len() * u64::from(file.outline.is_whole()),
-    };
-    let largest = state.files.iter().map(|file| WHOLE_BYTES * whole_len(file)).fold(state.allotment.lane, u64::max);
+    let dealt = if state.stage == Stage::Weld { state.surface.largest_block } else { 0 };
+    let whole = state.files.iter().map(|file| file.outline.whole_bytes);
+    let largest = whole.fold(state.allotment.welding_bytes(dealt), u64::max);
     let lanes = threads.min(tasks).min((state.allotment.usable / largest) as usize).max(1);
 
     let (next, done, stopped) = (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
@@ -62,7 +71,7 @@ fn run_stage(
         for task in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
             .take_while(|&task| task < tasks && !stopped.load(Relaxed))
         {
-            let outcome = job.run_task(task, denoiser, options, &mut |progress| {
+            let outcome = job.run_task(task, (denoiser, threads), options, &mut |progress| {
                 shares[lane].store(progress.fraction.to_bits(), Relaxed);
                 if stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
@@ -79,13 +88,18 @@ fn run_stage(
         let (running, ended) = mpsc::channel::<()>();
         for lane in 0..lanes {
             let (running, work) = (running.clone(), &work);
-            scope.spawn(move || {
+            let started = std::thread::Builder::new().spawn_scoped(scope, move || {
                 match rayon::ThreadPoolBuilder::new().num_threads((threads + lane) / lanes).build() {
                     Ok(pool) => pool.install(|| work(lane)),
                     Err(_) => work(lane),
                 }
                 drop(running);
             });
+            // Any one lane gets through all tasks.
+            if let (0, Err(cause)) = (lane, started) {
+                lock(&failures).push((false, 0, Failure::Threads(cause.to_string())));
+                break;
+            }
         }
         drop(running);
         loop {

@@ -9,27 +9,46 @@ pub(super) fn available_memory() -> u64 {
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
     let free = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    [free, container_limit(&groups, Path::new("/sys/fs/cgroup")), address_limit()]
+    [free, container_room(&groups, Path::new("/sys/fs/cgroup")), address_limit()]
         .into_iter()
         .flatten()
         .min()
         .unwrap_or(u64::MAX)
 }
 
-/// The lowest limit of any control group that the process is in, or under. sysinfo reads only the topmost, which misses
-/// systemd's and Slurm's.
-fn container_limit(groups: &str, root: &Path) -> Option<u64> {
-    let limit_of = |line: &str| {
+/// The least that is left in any control group that the process is in, or under. sysinfo reads only the topmost, which
+/// misses systemd's and Slurm's.
+fn container_room(groups: &str, root: &Path) -> Option<u64> {
+    let room_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (top, file) = match controllers {
-            "" => (root.to_owned(), "memory.max"),
-            _ if controllers.split(',').any(|name| name == "memory") => (root.join("memory"), "memory.limit_in_bytes"),
+        let (top, [limit, usage, prefix]) = match controllers {
+            "" => (root.to_owned(), ["memory.max", "memory.current", ""]),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join("memory"), ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"])
+            }
             _ => return None,
         };
-        let read = |group: &Path| fs::read_to_string(top.join(group).join(file)).ok()?.trim().parse::<u64>().ok();
-        Path::new(group.trim_start_matches('/')).ancestors().filter_map(read).min()
+        let room = |group: &Path| {
+            let read = |file: &str| fs::read_to_string(top.join(group).join(file)).unwrap_or_default();
+            let number = |text: &str| text.trim().parse::<u64>().ok();
+            // Cached files count as used, but give way.
+            let cached = |line: &str| {
+                let (name, bytes) = line.strip_prefix(prefix)?.split_once(' ')?;
+                number(bytes).filter(|_| matches!(name, "active_file" | "inactive_file"))
+            };
+            let (limit, cached) = (number(&read(limit))?, read("memory.stat").lines().filter_map(cached).sum());
+            Some(limit.saturating_sub(number(&read(usage)).unwrap_or(0).saturating_sub(cached)))
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
     };
-    groups.lines().filter_map(limit_of).min()
+    groups.lines().filter_map(room_of).min()
+}
+
+/// The most that has been resident so far, where the system tells.
+pub fn peak_memory() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(peak.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
 }
 
 /// Of `ulimit -v`, only half counts: much address space is reserved and never used.
@@ -44,24 +63,23 @@ fn address_limit() -> Option<u64> {
     None
 }
 
-/// From now on, and in the whole process, no thread keeps more than about so many bytes that it has freed. glibc would
-/// keep up to 64 MiB for each.
-pub(super) fn limit_hoarding(bytes: u64) {
+/// Fits glibc's allocator to the limits. That cannot be undone, so it is for one who owns the process.
+pub fn tune_allocator(total_memory: Option<u64>) {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    for setting in [libc::M_MMAP_THRESHOLD, libc::M_TRIM_THRESHOLD] {
-        // SAFETY: these only tune the allocator.
-        unsafe { libc::mallopt(setting, bytes.min(1 << 25) as i32) };
-    }
-    let _ = bytes;
-}
-
-/// Under `ulimit -v`, has new threads share the allocator's arenas, as glibc reserves 64 MiB of addresses for each.
-pub(super) fn limit_arenas() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(arenas) = address_limit().map(|limit| limit / 4 / (64 << 20)).filter(|&arenas| arenas < 1 << 10) {
+    {
         // SAFETY: this only tunes the allocator.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, arenas.max(1) as i32) };
+        let set = |setting, value: u64| _ = unsafe { libc::mallopt(setting, value as i32) };
+        // Each thread would reserve 64 MiB of addresses.
+        if let Some(arenas) = address_limit().map(|limit| limit / 4 / (64 << 20)).filter(|&arenas| arenas < 1 << 10) {
+            set(libc::M_ARENA_MAX, arenas.max(1));
+        }
+        // Each would keep up to as much that it has freed.
+        if let Some(bytes) = total_memory.map(|bound| (bound / 16 / rayon::current_num_threads() as u64).min(1 << 25)) {
+            set(libc::M_MMAP_THRESHOLD, bytes);
+            set(libc::M_TRIM_THRESHOLD, bytes);
+        }
     }
+    let _ = total_memory;
 }
 
 /// Hands freed memory back to the system, as glibc by itself does not with all of it.
@@ -78,16 +96,22 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_lowest_limit_above_the_process_counts() {
+    fn the_least_room_above_the_process_counts() {
         let root = tempfile::tempdir().unwrap();
-        for (file, limit) in
-            [("a/b/memory.max", "max\n"), ("a/memory.max", "500\n"), ("memory/memory.limit_in_bytes", "700\n")]
-        {
+        for (file, content) in [
+            ("a/b/memory.max", "max\n"),
+            ("a/memory.max", "500\n"),
+            ("a/memory.current", "450\n"),
+            ("a/memory.stat", "anon 200\nfile 250\ninactive_file 100\nactive_file 50\n"),
+            ("memory/memory.limit_in_bytes", "700\n"),
+            ("memory/memory.usage_in_bytes", "300\n"),
+            ("memory/memory.stat", "inactive_file 5\ntotal_inactive_file 20\n"),
+        ] {
             fs::create_dir_all(root.path().join(file).parent().unwrap()).unwrap();
-            fs::write(root.path().join(file), limit).unwrap();
+            fs::write(root.path().join(file), content).unwrap();
         }
-        assert_eq!(container_limit("0::/a/b\n", root.path()), Some(500));
-        assert_eq!(container_limit("5:cpu:/a\n4:memory:/docker/1\n", root.path()), Some(700));
-        assert_eq!(container_limit("0::/c\n", root.path()), None);
+        assert_eq!(container_room("0::/a/b\n", root.path()), Some(200));
+        assert_eq!(container_room("5:cpu:/a\n4:memory:/docker/1\n", root.path()), Some(420));
+        assert_eq!(container_room("0::/c\n", root.path()), None);
     }
 }

@@ -13,6 +13,7 @@ mod local;
 mod machine;
 mod partition;
 mod reading;
+mod route;
 mod shading;
 mod shelf;
 mod solving;
@@ -23,10 +24,14 @@ mod writing;
 use std::io;
 use std::path::PathBuf;
 
-pub use allotment::{Route, certain_backend, route};
-pub use folder::sweep_for;
+pub use folder::abandon;
+pub(crate) use folder::sweep;
+pub(crate) use job::scratch_parent;
 pub use job::{Job, Lease};
-pub use local::run;
+pub use local::{Event, run};
+pub use machine::{peak_memory, tune_allocator};
+pub(crate) use route::within_bound;
+pub use route::{Route, certain_backend, route};
 pub use state::{InBlocks, StageTime};
 
 use super::Failure;
@@ -37,6 +42,8 @@ use crate::files::FileError;
 pub struct Resources {
     /// The most resident memory of the whole process.
     pub total_memory: Option<u64>,
+    /// What each task may take on a cluster's workers, if there is no such bound.
+    pub task_memory: Option<u64>,
     /// Where temporary data goes, if not beside the output.
     pub scratch: Option<PathBuf>,
 }

@@ -42,7 +42,8 @@ pub(super) fn cut(task: &mut Task) -> Outcome<(Outline, bool)> {
     let copy = Draft::new(task.scratch.new_path(COPIES, task.subject)?)?.name().with_extension("copy");
     let cutting = Cutting {
         part_bytes: allotment.part_bytes(),
-        whole_bytes: allotment.whole_bytes(),
+        whole_bytes: allotment.most_for_a_task(),
+        advice: &|bytes| allotment.advice(bytes),
         output: Format::from_path(file.output()),
         copy: &copy,
     };

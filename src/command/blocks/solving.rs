@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::Outcome;
+use super::allotment::Allotment;
 use super::dealing::Source;
 use super::exchange::Channel;
 use super::job::{Job, Next, Stage, Task};
@@ -13,6 +14,7 @@ use super::state::{State, add_new};
 use super::welding::{Block, CORES, Component, RIMS, SOURCES, WIDE_RIMS};
 use crate::command::Failure;
 use crate::denoiser::Pass;
+use crate::files::FileError;
 use crate::files::parts::{Expectation, Motion, Point, coarseness, fit_precisions};
 use crate::groups::Groups;
 use crate::platform::block_on;
@@ -77,13 +79,14 @@ fn run<T, U>(
     finish: impl FnOnce(T, &Frame) -> U,
 ) -> Outcome<(U, Solution)> {
     let State { allotment, surface, .. } = task.state;
-    let memory = Some(allotment.solver_bytes().min(task.options.memory.unwrap_or(u64::MAX)));
+    let memory =
+        Some(allotment.solver_bytes(block.topology.triangle_count()).min(task.options.memory.unwrap_or(u64::MAX)));
     let (options, mut solution) = (Options { mask, memory, ..task.options.clone() }, Solution::default());
     let faces = if allotment.may_choose_gpu { surface.triangles.try_into().unwrap_or(usize::MAX) } else { 0 };
     let failed = |error: Error| Failure::Solve(task.state.name().into(), error);
     let shelf = ScratchShelf { scratch: task.scratch, block: task.subject, is_stale: surface.wide_halo.is_some() };
     let frame = Frame::new(&block.topology, block.points.as_flattened(), &options).map_err(failed)?.in_surface(
-        faces,
+        (faces, task.threads),
         surface.unit(),
         &shelf,
     );
@@ -133,7 +136,7 @@ pub(super) fn after_survey(job: &mut Job, options: &Options) -> Outcome<Next> {
             joints.push([a, b, b]);
         }
     })?;
-    let State { surface, files, .. } = &mut job.state;
+    let State { surface, files, allotment, notice, .. } = &mut job.state;
     let program = Program::new(options, surface.unit(), false);
     let measures = total.measures(&program);
     surface.measures = bytemuck::cast(measures);
@@ -142,6 +145,8 @@ pub(super) fn after_survey(job: &mut Job, options: &Options) -> Outcome<Next> {
     surface.findings.components -=
         (0..).zip(components(&joints, numbers.len())).filter(|&(number, lowest)| lowest != Some(number)).count();
 
+    *notice = slowness(*allotment, &program, surface.triangles, measures)
+        .map_err(|cause| FileError::invalid(files[0].outline.name(), cause))?;
     for file in files {
         // Vertices move by about as much as the noise.
         let root_mean_square = f64::from(measures.noise * options.strength.min(1.0)) * surface.edge;
@@ -151,6 +156,21 @@ pub(super) fn after_survey(job: &mut Job, options: &Options) -> Outcome<Next> {
     surface.wide_halo =
         Some(program.halo(Some(measures))).filter(|&halo| halo > program.halo(None) && surface.blocks.len() > 1);
     Ok(Next::new(if surface.wide_halo.is_some() { Stage::Widen } else { Stage::Solve }, surface.blocks.clone(), &[]))
+}
+
+/// A notice if the memory leaves the tiles little but their halos, and an error if it has no room for one.
+fn slowness(allotment: Allotment, program: &Program, faces: u64, measures: Measures) -> Result<Option<String>, String> {
+    const SLOW: f64 = 5.0;
+    let overlap = |allotment: Allotment| allotment.overlap(program, faces.max(1), program.halo(Some(measures)));
+    let enough = || allotment.least_that(|more| overlap(more).is_some_and(|times| times < SLOW / 2.0));
+    match (overlap(allotment), overlap(allotment).is_none_or(|times| times >= SLOW).then(enough).flatten()) {
+        (_, None) => Ok(None),
+        (None, Some(bytes)) => Err(format!("noise this wide needs more memory: {}", allotment.advice(bytes))),
+        (Some(times), Some(bytes)) => Ok(Some(format!(
+            "in so little memory the tiles overlap so far that each face is solved {times:.0} times: to be faster, {}",
+            allotment.advice(bytes)
+        ))),
+    }
 }
 
 pub(super) fn solve(task: &mut Task) -> Outcome<Solution> {

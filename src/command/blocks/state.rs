@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
@@ -10,8 +11,9 @@ use super::allotment::Allotment;
 use super::job::Stage;
 use super::partition::Partition;
 use super::solving::Solution;
+use super::welding::Component;
 use crate::Findings;
-use crate::files::parts::{Extent, Outline, Precision};
+use crate::files::parts::{Extent, Outline, Point, Precision};
 use crate::stages::Measures;
 
 #[derive(Deserialize, Serialize)]
@@ -21,6 +23,7 @@ pub(super) struct State {
     pub subjects: Vec<usize>,
     pub began: SystemTime,
     pub times: Vec<StageTime>,
+    pub notice: Option<String>,
     pub allotment: Allotment,
     /// A folder beside the outputs, where they wait for each other.
     pub drafts: OsString,
@@ -49,6 +52,8 @@ pub(super) struct Entry {
     pub precisions: Option<[Precision; 3]>,
     /// What to say of those, if anything moves.
     pub rounding_warning: Option<String>,
+    /// The names that its companions have had to leave to other files.
+    pub taken: Vec<OsString>,
     pub warnings: Vec<String>,
 }
 
@@ -60,10 +65,14 @@ pub(super) struct PartEntry {
     pub faces: usize,
     /// The corners in its file before it.
     pub first_corner: u64,
+    /// How often it has had to be patched again.
+    pub round: usize,
     /// Its new length, if it has changed.
     pub patched_len: Option<u64>,
     /// The name and the length of each file that it puts beside the output.
     pub companions: Vec<(OsString, u64)>,
+    /// Of its last patching.
+    pub warnings: Vec<String>,
 }
 
 /// What the stages so far have found of all files together.
@@ -73,6 +82,10 @@ pub(super) struct Surface {
     pub partition: Partition,
     /// The blocks that each shares faces with.
     pub neighbours: Vec<Vec<usize>>,
+    /// The most faces that a block was dealt.
+    pub largest_block: usize,
+    /// The vertices with too many faces for one block, and the component of each in its own.
+    pub hubs: Vec<(Point, Component)>,
     /// The blocks that have faces.
     pub blocks: Vec<usize>,
     /// A typical edge's length.
@@ -90,8 +103,13 @@ pub(super) struct Surface {
 pub struct InBlocks {
     /// How many there were.
     pub count: usize,
-    /// In their order.
-    pub stages: Vec<StageTime>,
+    /// In their order. The reports of all files share them.
+    #[serde(serialize_with = "as_list")]
+    pub stages: Arc<[StageTime]>,
+}
+
+fn as_list<S: serde::Serializer>(stages: &[StageTime], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(stages)
 }
 
 /// The wall time of one stage.

@@ -1,7 +1,7 @@
 //! Each part is patched, each file is put together, and only when all are complete do they replace the outputs.
 
 use std::collections::BTreeMap;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Outcome;
 use super::exchange::{Channel, Draft, Scratch};
+use super::folder;
 use super::job::{Job, Next, Stage, Task, folder_of};
 use super::reading::FACES;
 use super::shading::{normal_sums, updated_faces};
@@ -16,9 +17,9 @@ use super::solving::{RESULTS, apply_results};
 use super::state::{InBlocks, State};
 use crate::command::words::bytes;
 use crate::command::{Failure, Finished, Paths, streams};
-use crate::files::closing::check_len;
-use crate::files::parts::{Precision, Renewal, Target, estimate};
-use crate::files::{AtomicFile, FileError};
+use crate::files::AtomicFile;
+use crate::files::closing::{check_len, sync};
+use crate::files::parts::{Payload, Precision, Renewal, Target, estimate};
 use crate::{Backend, Options, Report};
 
 const PATCHED: Channel = "patched";
@@ -69,6 +70,17 @@ fn drafts(state: &State) -> Scratch {
     Scratch(state.drafts.clone().into())
 }
 
+/// The name of a part's new bytes.
+fn patched_name(state: &State, part: usize) -> String {
+    format!("{part}-{}", state.parts[part].round)
+}
+
+/// Each of a part's companions: its name beside the output, its draft, and that one's length.
+fn companions_of(state: &State, part: usize) -> impl Iterator<Item = (&OsString, PathBuf, u64)> {
+    let draft = move |place: usize| drafts(state).path(OUTPUTS, format!("{}-{place}", patched_name(state, part)));
+    state.parts[part].companions.iter().enumerate().map(move |(place, (name, len))| (name, draft(place), *len))
+}
+
 #[derive(Deserialize, Serialize)]
 pub(super) struct Patched {
     len: Option<u64>,
@@ -91,18 +103,25 @@ pub(super) fn patch(task: &mut Task) -> Outcome<Patched> {
     let target = Target {
         path: (!file.is_stream).then(|| file.output()),
         copies_textures: state.copies_textures,
+        users: &task.job.users,
+        taken: &file.taken,
         precisions: file.precisions.unwrap_or([Precision::EXACT; 3]),
         edge: state.surface.edge,
     };
-    let mut draft = Draft::new(task.scratch.new_path(PATCHED, task.subject)?)?;
+    let own_name = patched_name(state, task.subject);
+    let mut draft = Draft::new(task.scratch.new_path(PATCHED, &own_name)?)?;
     let written = part.write(renewal, target, &mut draft).map_err(|cause| Failure::writing(file.output(), cause))?;
     let len = Some(draft.finish()?).filter(|_| written.has_changed);
     let mut companions = Vec::new();
     for (number, (name, content)) in written.companions.into_iter().enumerate() {
         let path = folder_of(file.output()).join(&name);
         let write = || {
-            let mut draft = Draft::new(drafts(state).new_path(OUTPUTS, format!("{}-{number}", task.subject))?)?;
-            io::Write::write_all(&mut draft, &content).and_then(|()| draft.finish())
+            let mut draft = Draft::new(drafts(state).new_path(OUTPUTS, format!("{own_name}-{number}"))?)?;
+            content.write_to(draft.file())?;
+            if file.outline.is_replaced_by(file.output()) {
+                sync(draft.file())?;
+            }
+            draft.finish()
         };
         companions.push((name.into(), write().map_err(|cause| Failure::writing(&path, cause))?));
     }
@@ -112,20 +131,52 @@ pub(super) fn patch(task: &mut Task) -> Outcome<Patched> {
 pub(super) fn after_patch(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.each_note(|state, part, patched: Patched| {
         let part = &mut state.parts[part];
-        (part.patched_len, part.companions) = (patched.len, patched.companions);
+        (part.patched_len, part.companions, part.warnings) = (patched.len, patched.companions, patched.warnings);
         let file = &mut state.files[part.file];
         let rounding = file.rounding_warning.take_if(|_| patched.has_moved);
-        file.warn(rounding.into_iter().chain(patched.warnings));
+        file.warn(rounding);
     })?;
-    Ok(Next::new(Stage::Join, (0..job.state.files.len()).collect(), &[RESULTS, FACES]))
+    let (clashes, state) = (clashes(&job.state)?, &mut job.state);
+    let mut again: Vec<usize> = clashes.iter().map(|&(part, _)| part).collect();
+    again.dedup();
+    if !again.is_empty() {
+        clashes.into_iter().for_each(|(part, name)| state.files[state.parts[part].file].taken.push(name));
+        again.iter().for_each(|&part| state.parts[part].round += 1);
+        return Ok(Next::new(Stage::Patch, again, &[]));
+    }
+    state.parts.iter_mut().for_each(|part| state.files[part.file].warn(std::mem::take(&mut part.warnings)));
+    Ok(Next::new(Stage::Join, (0..state.files.len()).collect(), &[RESULTS, FACES]))
+}
+
+/// The parts that want a name which an output has, or an earlier part for other content. They must choose another, as
+/// they would if the files were written one after the other.
+fn clashes(state: &State) -> Outcome<Vec<(usize, OsString)>> {
+    let outputs = state.files.iter().filter_map(|file| file.output().file_name());
+    let mut claims: BTreeMap<&OsStr, Option<Payload>> = outputs.map(|name| (name, None)).collect();
+    let mut clashes = Vec::new();
+    for part in 0..state.parts.len() {
+        for (name, draft, len) in companions_of(state, part) {
+            check_len(fs::metadata(&draft)?.len(), len)?;
+            let content = Payload::Copy(draft, len);
+            match claims.get(&**name) {
+                Some(Some(earlier)) if earlier.equals(&content) => {}
+                Some(_) => clashes.push((part, name.clone())),
+                None => _ = claims.insert(name, Some(content)),
+            }
+        }
+    }
+    Ok(clashes)
 }
 
 /// Returns the output's length.
 pub(super) fn join(task: &mut Task) -> Outcome<u64> {
     let file = &task.state.files[task.subject];
     let parts = file.first_part..file.first_part + file.outline.extents.len();
-    let changed: Vec<_> =
-        parts.map(|part| Some((task.scratch.path(PATCHED, part), task.state.parts[part].patched_len?))).collect();
+    let changed: Vec<_> = parts
+        .map(|part| {
+            Some((task.scratch.path(PATCHED, patched_name(task.state, part)), task.state.parts[part].patched_len?))
+        })
+        .collect();
     let failed = |cause| Failure::writing(file.output(), cause);
     let mut draft = drafts(task.state).new_path(OUTPUTS, task.subject).and_then(Draft::new).map_err(failed)?;
     file.outline.join(&changed, file.output(), draft.file())?;
@@ -143,29 +194,18 @@ pub(super) fn after_join(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.each_note(|_, _, len: u64| lens.push(len))?;
     let (state, drafts) = (&job.state, drafts(&job.state));
     let mut companions: BTreeMap<PathBuf, PathBuf> = BTreeMap::new();
-    for (number, part) in state.parts.iter().enumerate() {
-        for (place, (name, len)) in part.companions.iter().enumerate() {
-            let (path, draft) = (
-                folder_of(state.files[part.file].output()).join(name),
-                drafts.path(OUTPUTS, format!("{number}-{place}")),
-            );
-            check_draft(&draft, &path, *len)?;
-            match companions.get(&path) {
-                Some(other) if other.exists() && fs::read(other)? != fs::read(&draft)? => {
-                    return Err(FileError::invalid(
-                        &path,
-                        "two inputs each need a different file of this name: rename one",
-                    )
-                    .into());
-                }
-                Some(_) => {}
-                None => _ = companions.insert(path, draft),
-            }
+    for part in 0..state.parts.len() {
+        for (name, draft, len) in companions_of(state, part) {
+            let path = folder_of(state.file_of(part).output()).join(name);
+            check_draft(&draft, &path, len)?;
+            companions.entry(path).or_insert(draft);
         }
     }
     for (number, (file, len)) in state.files.iter().zip(lens).enumerate() {
         check_draft(&drafts.path(OUTPUTS, number), file.output(), len)?;
     }
+    // A signal waits until all are in place, unless that means waiting for a reader.
+    let _held = state.files.iter().all(|file| !file.is_stream).then(folder::hold);
     for (path, draft) in companions.iter().filter(|(_, draft)| draft.exists()) {
         fs::create_dir_all(folder_of(path)).map_err(|cause| Failure::writing(path, cause))?;
         AtomicFile::create(path)?.commit_from(draft)?;
@@ -205,6 +245,7 @@ pub(super) fn finished(state: &State) -> Vec<Finished> {
         findings: surface.findings,
         warnings: Vec::new(),
     };
+    let stages: std::sync::Arc<[_]> = state.times.clone().into();
     let finished = |(number, file): (usize, &super::state::Entry)| Finished {
         paths: Paths {
             input: file.input.clone().into(),
@@ -223,7 +264,7 @@ pub(super) fn finished(state: &State) -> Vec<Finished> {
         read_seconds,
         write_seconds: total_seconds - read_seconds - seconds.total,
         total_seconds,
-        blocks: Some(InBlocks { count: surface.blocks.len(), stages: state.times.clone() }),
+        blocks: Some(InBlocks { count: surface.blocks.len(), stages: stages.clone() }),
     };
     state.files.iter().enumerate().map(finished).collect()
 }

@@ -1,6 +1,6 @@
 //! Gzip around a file of any format.
 
-use std::io::{self, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 
 use flate2::Compression;
@@ -16,12 +16,9 @@ pub(crate) fn inner_name(path: &Path) -> Option<&Path> {
     path.extension().filter(|extension| extension.eq_ignore_ascii_case("gz")).and(path.file_stem()).map(Path::new)
 }
 
-pub(crate) fn unpack_if_packed(bytes: Vec<u8>) -> io::Result<Vec<u8>> {
-    if !bytes.starts_with(SIGNATURE) {
-        return Ok(bytes);
-    }
-    let mut unpacked = Vec::new();
-    Unpacker::new(&bytes[..]).read_to_end(&mut unpacked).map(|_| unpacked)
+/// What a stream holds, whether it is packed or not.
+pub(crate) fn unpacked<'a>(mut stream: impl BufRead + 'a) -> io::Result<Box<dyn Read + 'a>> {
+    Ok(if stream.fill_buf()?.starts_with(SIGNATURE) { Box::new(Unpacker::new(stream)) } else { Box::new(stream) })
 }
 
 /// Packs what `write` writes.

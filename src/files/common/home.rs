@@ -1,9 +1,11 @@
 //! The folder in which a mesh's buffers, materials and images are looked for. All reading of those goes through here.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
-use std::{fs, io};
+
+use super::payload::Payload;
 
 #[derive(Clone, Default)]
 pub(crate) enum Home {
@@ -44,22 +46,26 @@ impl Home {
         self.given(name).map(|(name, _)| name.clone()).or_else(|| self.folder()?.join(name).canonicalize().ok())
     }
 
-    pub(crate) fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
+    /// Whether a file lies in the folder or below it, wherever `..` and symbolic links lead.
+    pub(crate) fn contains(&self, name: &Path) -> bool {
+        let place = || Some((self.identify(name)?, self.folder()?.canonicalize().ok()?));
+        within_folder(name).is_some() && place().is_none_or(|(file, folder)| file.starts_with(folder))
+    }
+
+    pub(crate) fn open(&self, name: &Path) -> io::Result<Payload> {
         let missing = |cause| io::Error::new(io::ErrorKind::NotFound, cause);
-        let path = match self {
-            Self::Nowhere => return Err(missing("a stream has no folder: use a GLB, which holds everything")),
-            Self::Folder(folder) => folder.join(name),
+        match self {
+            Self::Nowhere => Err(missing("a stream has no folder: use a GLB, which holds everything")),
+            Self::Folder(folder) => Payload::of_file(&folder.join(name)),
             Self::Given(_) => {
-                let content = self.given(name).map(|(_, content)| content.clone());
-                return content.ok_or_else(|| missing("it was not given together with the mesh"));
+                let content = self.given(name).map(|(_, content)| content.clone().into());
+                content.ok_or_else(|| missing("it was not given together with the mesh"))
             }
-        };
-        // A pipe or a device might never end, and nor might a file of the kernel's that claims to be empty.
-        match fs::metadata(&path)? {
-            found if !found.is_file() => Err(io::Error::other("it is not a regular file")),
-            found if found.len() == 0 => Ok(Vec::new()),
-            _ => fs::read(path),
         }
+    }
+
+    pub(crate) fn read(&self, name: &Path) -> io::Result<Vec<u8>> {
+        self.open(name)?.into_bytes()
     }
 }
 

@@ -80,11 +80,17 @@ impl Guard {
             }
             *line_start = memrchr2(b'\n', b'\r', &bytes[line_end..]).map_or(*line_start, |len| line_end + len + 1);
         }
-        if self.announced.is_some_and(|len| (bytes.len() as u64).saturating_sub(len) > LONGEST_LINE as u64) {
+        self.check_len(bytes.len() as u64)?;
+        self.json.as_mut().map_or(Ok(()), |json| json.check(bytes))
+    }
+
+    /// For so many bytes that have arrived.
+    pub(crate) fn check_len(&self, arrived: u64) -> Parsed<()> {
+        if self.announced.is_some_and(|len| arrived.saturating_sub(len) > LONGEST_LINE as u64) {
             let cause = format!("the data goes on past its end by more than the limit of {} MiB", LONGEST_LINE / MIB);
             return Err(ParseError::new(Place::WholeFile, cause));
         }
-        self.json.as_mut().map_or(Ok(()), |json| json.check(bytes))
+        Ok(())
     }
 }
 

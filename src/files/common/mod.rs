@@ -12,6 +12,7 @@ pub(super) mod motion;
 pub(super) mod normals;
 pub(super) mod number_format;
 pub(super) mod parallel;
+pub(super) mod payload;
 pub(super) mod scalar;
 pub(super) mod source;
 pub(super) mod text;

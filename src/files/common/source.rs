@@ -7,6 +7,7 @@ use std::path::Path;
 use super::error::{FileError, Parsed};
 use super::gzip::{self, Unpacker};
 use super::limits::{Guard, MIB, START};
+use crate::pages::fallibly;
 
 /// Enough to recognise nearly any good file.
 const GLANCE: usize = 1 << 16;
@@ -90,7 +91,8 @@ fn read_rest(
         drop(bytes);
         return read_in_parallel(file, len, guard);
     }
-    bytes.try_reserve_exact((len.unwrap_or(0) as usize + 1).saturating_sub(bytes.len())).map_err(io::Error::from)?;
+    let more = (len.unwrap_or(0) as usize + 1).saturating_sub(bytes.len());
+    fallibly(|| bytes.try_reserve_exact(more)).map_err(io::Error::from)?;
     let mut checked = 0;
     loop {
         let wanted = bytes.len() + MIB;
@@ -106,7 +108,8 @@ fn read_rest(
 
 /// Reads until there are `len` bytes. False if the stream ends before.
 fn fill(bytes: &mut Vec<u8>, stream: &mut dyn Read, len: usize) -> io::Result<bool> {
-    stream.take(len.saturating_sub(bytes.len()) as u64).read_to_end(bytes)?;
+    let more = len.saturating_sub(bytes.len());
+    fallibly(|| stream.take(more as u64).read_to_end(bytes))?;
     Ok(bytes.len() >= len)
 }
 
@@ -119,7 +122,7 @@ fn read_in_parallel(file: &File, len: u64, mut guard: Guard) -> Result<Vec<u8>, 
 
     const BLOCK: usize = 2 * MIB;
     // The zeros take no memory until they are overwritten.
-    let bytes = usize::try_from(len).ok().and_then(|len| bytemuck::try_zeroed_vec(len).ok());
+    let bytes = usize::try_from(len).ok().and_then(|len| fallibly(|| bytemuck::try_zeroed_vec(len)).ok());
     let mut bytes: Vec<u8> = bytes.ok_or(io::Error::from(io::ErrorKind::OutOfMemory))?;
     crate::pages::prefer_huge_pages(&mut bytes);
     let mut wave = 0..0;

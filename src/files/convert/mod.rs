@@ -175,7 +175,7 @@ fn take_appearance(attributes: &mut Attributes) -> Option<Appearance> {
 fn place_images(images: Vec<Vec<u8>>, companions: &mut Companions) -> Vec<Vec<u8>> {
     let place = |(number, image): (usize, Vec<u8>)| {
         let extension = image_kind(&image).map_or("", |kind| kind.1);
-        name_of(&companions.add(None, &format!("-texture{number}.{extension}"), image))
+        name_of(&companions.add(None, &format!("-texture{number}.{extension}"), image.into()))
     };
     images.into_iter().enumerate().map(place).collect()
 }

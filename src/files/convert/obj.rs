@@ -85,7 +85,8 @@ fn write_library(
     if appearance.runs.first().is_none_or(|run| run.0 > 0) || appearance.runs.iter().any(|run| run.1.is_none()) {
         library.extend(format!("newmtl {NO_MATERIAL}\nKd 1 1 1\n").bytes());
     }
-    out.write_all(&[b"mtllib ", &name_of(&companions.add(None, ".mtl", library))[..], b"\n"].concat()).map(|()| names)
+    out.write_all(&[b"mtllib ", &name_of(&companions.add(None, ".mtl", library.into()))[..], b"\n"].concat())
+        .map(|()| names)
 }
 
 fn write_list<const N: usize>(

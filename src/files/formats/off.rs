@@ -32,6 +32,16 @@ pub(crate) fn check_start(start: &[u8]) -> Parsed<Option<Guard>> {
     }
 }
 
+/// The vertices and faces that a text file announces.
+#[cfg(feature = "cli")]
+pub(crate) fn counts(start: &[u8]) -> Option<[u64; 2]> {
+    let (prefix, from) = signature(start).unwrap_or((&[], text::body(start).start));
+    let words = Lines::new(start, from..start.len()).flat_map(|line| Tokens::new(start, line));
+    let mut counts =
+        words.skip(prefix.contains(&b'n').into()).map(|word| str::from_utf8(&start[word]).ok()?.parse().ok());
+    Some([counts.next()??, counts.next()??])
+}
+
 pub(crate) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Table, PolygonMesh)> {
     // The signature is optional.
     let (prefix, start) = signature(bytes).unwrap_or((&[], text::body(bytes).start));

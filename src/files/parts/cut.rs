@@ -7,20 +7,18 @@ use std::path::Path;
 
 use memchr::memchr2;
 
-use super::estimate::divisible;
+use super::estimate::{divisible, examine};
 use super::window::Windows;
 use super::{Extent, Kind, Outline};
 use crate::files::closing::{check_len, close};
 use crate::files::common::error::{ParseError, Place};
 use crate::files::common::file_map::{Encoding, FileMap, VectorKind};
 use crate::files::common::gzip::{self, Unpacker};
-use crate::files::common::limits::{LONGEST_LINE, MIB, START};
+use crate::files::common::limits::{Guard, LONGEST_LINE, MIB, START};
 use crate::files::common::mesh::PolygonMesh;
+use crate::files::formats::table::Table;
 use crate::files::formats::{obj, ply, recognize, stl};
-use crate::files::{Content, FileError, Format, MeshFile};
-
-/// A file that is read whole takes up to so many times its length.
-pub(crate) const WHOLE_BYTES: u64 = 12;
+use crate::files::{FileError, Format, MeshFile};
 
 /// How to cut a file.
 pub(crate) struct Cutting<'a> {
@@ -28,6 +26,8 @@ pub(crate) struct Cutting<'a> {
     pub(crate) part_bytes: usize,
     /// The memory that a file may take if it has to be one part.
     pub(crate) whole_bytes: u64,
+    /// What to say if it takes so many bytes instead.
+    pub(crate) advice: &'a dyn Fn(u64) -> String,
     /// The format that it will be written in, unless that is its own.
     pub(crate) output: Option<Format>,
     /// Where to put a stream, or what gzip has packed.
@@ -45,30 +45,27 @@ impl Cutting<'_> {
         let mut outline =
             Outline { name: name.into(), source: source.into(), stamp: windows.stamp, ..Outline::default() };
         let (start, len) = (windows.read(0..START as u64)?, windows.len());
-        let mut format = divisible(&start, len, Format::from_path(name));
+        let format = self.divided_as(name, &start, len);
         if len > START as u64 {
             recognize::judge(name, &start, Some(len)).map_err(|error| windows.invalid(error, &start, 0))?;
         }
-        format = format.filter(|(format, _)| self.output.is_none_or(|output| output == *format));
-
+        if format.is_none() {
+            drop(start);
+            if let Some(found) = examine(source, name, self.output, len) {
+                (outline.face_count, outline.whole_bytes) = (found.faces, found.whole_bytes(self.output));
+            }
+            if outline.whole_bytes > self.whole_bytes {
+                return Err(too_large(name, &(self.advice)(outline.whole_bytes)));
+            }
+            outline.extents.push(Extent::new(0..len, Kind::Whole));
+            return Ok(outline);
+        }
         // A short file goes to its parser first, since that can say best what is wrong with it.
-        if format.is_none() || len <= START.min(self.part_bytes) as u64 {
-            if WHOLE_BYTES * len > self.whole_bytes {
-                let cause = "this file does not fit the memory, and only PLY, OBJ and STL can be read in parts: in \
-                             UTF-8 or binary, and if they are written in their own format";
-                return Err(FileError::invalid(name, cause));
-            }
-            let whole = outline.read_whole(&windows)?;
-            if format.is_none() || matches!(&whole.content, Content::Table(table) if table.ignores_lines()) {
-                (outline.face_count, outline.warnings) = (whole.triangles().len() as u64 / 3, whole.warnings);
-                outline
-                    .extents
-                    .push(Extent { vertices: 0..whole.mesh.points.len(), ..Extent::new(0..len, Kind::Whole) });
-                return Ok(outline);
-            }
+        if len <= START.min(self.part_bytes) as u64 {
+            outline.read_whole(&windows)?;
         }
         match format {
-            Some((Format::Ply, _)) => self.cut_table(&windows, start, &mut outline)?,
+            Some((Format::Ply, _)) => outline = self.cut_ply(&windows, start, outline)?,
             Some((Format::Obj, _)) => self.cut_obj(&windows, &mut outline)?,
             Some((_, true)) => self.cut_text_stl(&windows, &mut outline)?,
             _ => self.cut_binary_stl(&windows, start, &mut outline)?,
@@ -76,6 +73,12 @@ impl Cutting<'_> {
         let end = outline.extents.last().map_or(0, |last| last.span.end);
         outline.extents.extend((end < len).then(|| Extent::new(end..len, Kind::Verbatim)));
         Ok(outline)
+    }
+
+    /// Its format and whether that is text, if a file can be read and written in parts.
+    fn divided_as(&self, name: &Path, start: &[u8], len: u64) -> Option<(Format, bool)> {
+        divisible(start, len, Format::from_path(name))
+            .filter(|(format, _)| self.output.is_none_or(|output| output == *format))
     }
 
     /// The copy's length, if it had to be copied.
@@ -104,15 +107,21 @@ impl Cutting<'_> {
             plain => Box::new(plain),
         };
 
-        let (mut bytes, mut has_lines) = (fill(&mut stream, START)?, false);
+        let (mut bytes, mut guard) = (fill(&mut stream, START)?, Guard::default());
         if bytes.len() == START {
-            let guard = recognize::judge(name, &bytes, None)
+            guard = recognize::judge(name, &bytes, None)
                 .map_err(|error| FileError::invalid(name, error.describe(&bytes)))?;
-            has_lines = guard.watches_content() && divisible(&bytes, START as u64, Format::from_path(name)).is_some();
         }
+        let is_divided = self.divided_as(name, &bytes, bytes.len() as u64).is_some();
+        let has_lines = guard.watches_content() && is_divided;
         let unwritable = |cause| FileError::Write { path: self.copy.into(), cause };
-        let (mut copy, mut unbroken) = (File::create(self.copy).map_err(unwritable)?, 0);
+        let (mut copy, mut unbroken, mut len) = (File::create(self.copy).map_err(unwritable)?, 0, 0);
         while !bytes.is_empty() {
+            len += bytes.len() as u64;
+            guard.check_len(len).map_err(|error| FileError::invalid(name, error.describe(&[])))?;
+            if !is_divided && !is_file && len > self.whole_bytes {
+                return Err(too_large(name, &format!("{} or more", (self.advice)(4 * len))));
+            }
             unbroken = if memchr2(b'\n', b'\r', &bytes).is_none() { unbroken + bytes.len() } else { 0 };
             if has_lines && unbroken > LONGEST_LINE {
                 return Err(FileError::invalid(
@@ -126,10 +135,29 @@ impl Cutting<'_> {
         close(copy).map(Some).map_err(unwritable)
     }
 
-    fn cut_table(&self, windows: &Windows, start: Vec<u8>, outline: &mut Outline) -> Result<(), FileError> {
-        let (table, header) = ply::outline(&start).map_err(|error| windows.invalid(error, &start, 0))?;
+    /// As in memory, text that ignores lines is believed only if it adds up exactly.
+    fn cut_ply(&self, windows: &Windows, start: Vec<u8>, outline: Outline) -> Result<Outline, FileError> {
+        let (mut table, header) = ply::outline(&start).map_err(|error| windows.invalid(error, &start, 0))?;
         drop(start);
+        let is_exact = |cut: &Result<Outline, FileError>| cut.as_ref().is_ok_and(|cut| cut.warnings.is_empty());
+        let by_lines = self.cut_table(windows, &table, header, outline.clone());
+        if is_exact(&by_lines) || table.encoding() != Encoding::Text {
+            return by_lines;
+        }
+        table.ignores_lines = true;
+        let by_words = self.cut_table(windows, &table, header, Outline { ignores_lines: true, ..outline });
+        if is_exact(&by_words) { by_words } else { by_lines }
+    }
+
+    fn cut_table(
+        &self,
+        windows: &Windows,
+        table: &Table,
+        header: usize,
+        mut outline: Outline,
+    ) -> Result<Outline, FileError> {
         let window_at = |at: u64| match table.encoding() {
+            Encoding::Text if table.ignores_lines => windows.words(at, self.part_bytes),
             Encoding::Text => windows.lines(at, self.part_bytes, |_| true),
             Encoding::Binary { .. } => windows.read(at..at + self.part_bytes as u64),
         };
@@ -173,7 +201,7 @@ impl Cutting<'_> {
         }
         let rest = windows.read(at..at + (1 << 16))?;
         outline.warnings.extend(table.remark_on(&rest).map(|remark| windows.describe(remark, &rest, at)));
-        Ok(())
+        Ok(outline)
     }
 
     fn cut_obj(&self, windows: &Windows, outline: &mut Outline) -> Result<(), FileError> {
@@ -223,6 +251,12 @@ impl Cutting<'_> {
         outline.extents.extend((0..facets).step_by(per_part).map(part));
         Ok(())
     }
+}
+
+fn too_large(name: &Path, advice: &str) -> FileError {
+    let cause = "this file does not fit the memory, and only PLY, OBJ and STL can be read in parts, in UTF-8 or binary \
+                 and if they are written in their own format";
+    FileError::invalid(name, format!("{cause}: {advice}"))
 }
 
 impl Outline {

@@ -4,6 +4,7 @@
 
 mod cut;
 mod estimate;
+mod linked;
 mod read;
 mod weights;
 mod window;
@@ -19,16 +20,18 @@ use serde::{Deserialize, Serialize};
 pub(crate) use super::common::mesh::{Faces, Point, sample};
 pub(crate) use super::common::motion::{Expectation, Motion, Precision, measure};
 pub(crate) use super::common::normals::sum_faces;
+pub(crate) use super::common::payload::Payload;
 pub(crate) use super::common::triangulate::triangulate;
 use super::formats::obj::Counts;
-pub(crate) use cut::{Cutting, WHOLE_BYTES};
-pub(crate) use estimate::{Estimate, estimate};
+pub(crate) use cut::Cutting;
+pub(crate) use estimate::{Estimate, estimate, examine};
+pub(crate) use linked::linked_files;
 pub(crate) use read::Part;
 pub(crate) use weights::Weights;
 pub(crate) use write::{Renewal, Target, coarseness, fit_precisions};
 
 /// Where the parts of a file are.
-#[derive(Default, Deserialize, Serialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 pub(crate) struct Outline {
     /// What messages call it.
     name: OsString,
@@ -47,6 +50,10 @@ pub(crate) struct Outline {
     pub(crate) is_soup: bool,
     /// Or a good guess at it.
     pub(crate) face_count: u64,
+    /// The memory that it takes, if it is one part.
+    pub(crate) whole_bytes: u64,
+    /// Whether it is a PLY whose records do not each have a line.
+    ignores_lines: bool,
 }
 
 /// One part of a file. The parts follow each other, and make up all of it.

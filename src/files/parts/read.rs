@@ -49,11 +49,7 @@ impl Outline {
     pub(crate) fn read(&self, part: usize) -> Result<Part<'_>, FileError> {
         let (windows, extent) = (self.windows()?, &self.extents[part]);
         match extent.kind {
-            Kind::Whole => Ok(Part {
-                outline: self,
-                extent,
-                file: MeshFile { warnings: Vec::new(), ..self.read_whole(&windows)? },
-            }),
+            Kind::Whole => Ok(Part { outline: self, extent, file: self.read_whole(&windows)? }),
             _ => self.parse(&windows, extent, windows.read(extent.span.clone())?),
         }
     }
@@ -78,7 +74,9 @@ impl Outline {
                     PolygonMesh::default(),
                 ),
                 Kind::Records { element, records } => {
-                    let (mut table, mesh) = ply::outline(&header)?.0.read_part(&bytes, element, records)?;
+                    let mut table = ply::outline(&header)?.0;
+                    table.ignores_lines = self.ignores_lines;
+                    let (mut table, mesh) = table.read_part(&bytes, element, records)?;
                     table.comments.clear();
                     (Format::Ply, Content::Table(table), mesh)
                 }

@@ -46,7 +46,9 @@ impl<'a> Windows<'a> {
 
     /// About `len` bytes of text from `start`, up to the file's end or that of a line that `may_end` accepts.
     pub fn lines(&self, start: u64, len: usize, may_end: impl Fn(&[u8]) -> bool) -> Result<Vec<u8>, FileError> {
-        for len in [len, len + LONGEST_LINE] {
+        for len in std::iter::successors(Some(len), |&tried| {
+            (tried < len + LONGEST_LINE).then(|| (2 * tried).min(len + LONGEST_LINE))
+        }) {
             let mut bytes = self.read(start..start + len as u64)?;
             if start + bytes.len() as u64 == self.len() {
                 return Ok(bytes);
@@ -64,6 +66,15 @@ impl<'a> Windows<'a> {
         }
         let cause = format!("no line ends a record within the limit of {} MiB from here", LONGEST_LINE / MIB);
         Err(self.invalid(ParseError::in_text(0, cause), &[], start))
+    }
+
+    /// Up to `len` bytes of text from `start`, which do not end within a word.
+    pub fn words(&self, start: u64, len: usize) -> Result<Vec<u8>, FileError> {
+        let mut bytes = self.read(start..start + len as u64)?;
+        if start + (bytes.len() as u64) < self.len() {
+            bytes.truncate(bytes.iter().rposition(|&byte| text::is_blank(byte)).unwrap_or(0));
+        }
+        Ok(bytes)
     }
 
     /// For a fault in `bytes`, which were read from `start`.

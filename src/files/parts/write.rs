@@ -1,16 +1,17 @@
 //! Writes one part with new positions and normals, and puts parts together.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::read::with_map;
-use super::{Expectation, Faces, Motion, Outline, Part, Point, Precision};
+use super::{Expectation, Faces, Motion, Outline, Part, Payload, Point, Precision};
 use crate::files::common::file_map::VectorKind;
 use crate::files::common::scalar::Scalar;
 use crate::files::common::{gzip, normals, text};
 use crate::files::companions::Companions;
-use crate::files::{Content, FileError, Format, closing, rewrite};
+use crate::files::{BufferUsers, Content, FileError, Format, closing, rewrite};
 
 /// Where a file is going.
 #[derive(Clone, Copy)]
@@ -18,6 +19,9 @@ pub(crate) struct Target<'a> {
     /// `None` for a stream.
     pub(crate) path: Option<&'a Path>,
     pub(crate) copies_textures: bool,
+    pub(crate) users: &'a BufferUsers,
+    /// The names that its companions may not have.
+    pub(crate) taken: &'a [OsString],
     pub(crate) precisions: [Precision; 3],
     /// A typical edge's length.
     pub(crate) edge: f64,
@@ -57,7 +61,7 @@ pub(crate) fn coarseness(precisions: &[Precision; 3]) -> u8 {
 pub(crate) struct Written {
     pub(crate) warnings: Vec<String>,
     /// The files that must go beside the output, by their names there.
-    pub(crate) companions: Vec<(PathBuf, Vec<u8>)>,
+    pub(crate) companions: Vec<(PathBuf, Payload)>,
     /// If not, nothing was written.
     pub(crate) has_changed: bool,
 }
@@ -69,15 +73,11 @@ impl Part<'_> {
         target: Target,
         mut out: &mut (dyn Write + Send),
     ) -> io::Result<Written> {
-        let is_in_place =
-            |path: &Path| matches!((path.canonicalize(), self.file.path.canonicalize()), (Ok(a), Ok(b)) if a == b);
         let mut companions = target.path.map_or_else(Companions::default, |path| {
-            Companions::beside(
-                path,
-                if is_in_place(path) { Vec::new() } else { self.file.buffer_files() },
-                target.copies_textures,
-            )
+            let protected = if self.outline.is_replaced_by(path) { Vec::new() } else { self.file.buffer_files() };
+            Companions::beside(path, protected, target.copies_textures, target.users.clone())
         });
+        companions.taken = target.taken.iter().map(Into::into).collect();
         let (mut warnings, mut has_changed) = (Vec::new(), true);
         if self.outline.is_whole() {
             let format = target.path.and_then(Format::from_path).unwrap_or(self.file.format);
@@ -101,8 +101,7 @@ impl Part<'_> {
                 warnings.extend(self.rewrite(renewal, target, out)?);
             }
         }
-        let companions = companions.unwritten().map(|(name, content)| (name.into(), content.to_vec())).collect();
-        Ok(Written { warnings, companions, has_changed })
+        Ok(Written { warnings, companions: companions.into_unwritten().collect(), has_changed })
     }
 
     fn rewrite(&self, renewal: Renewal, target: Target, mut out: &mut (dyn Write + Send)) -> io::Result<Vec<String>> {
@@ -131,6 +130,10 @@ impl Part<'_> {
 }
 
 impl Outline {
+    pub(crate) fn is_replaced_by(&self, output: &Path) -> bool {
+        matches!((output.canonicalize(), self.name().canonicalize()), (Ok(a), Ok(b)) if a == b)
+    }
+
     /// Writes the whole file to `draft`, packed if the name of the `output` says so. `changed` gives a file and its length
     /// for each part that has changed. Where the input will be replaced this waits for the disk, or a power cut could take
     /// the only copy.
@@ -160,8 +163,7 @@ impl Outline {
             } else {
                 each_part(&mut |part| io::copy(part, draft))?;
             }
-            let is_in_place = matches!((output.canonicalize(), self.name().canonicalize()), (Ok(a), Ok(b)) if a == b);
-            if is_in_place { closing::sync(draft) } else { Ok(()) }
+            if self.is_replaced_by(output) { closing::sync(draft) } else { Ok(()) }
         };
         write().map_err(|cause| FileError::Write { path: output.into(), cause })
     }

@@ -11,7 +11,7 @@ use super::container::{self, Container};
 use super::json::{Object, as_whole};
 use super::uri::{self, Uri};
 use crate::files::common::error::{Parsed, printable, quote};
-use crate::files::common::home::{Home, within_folder};
+use crate::files::common::home::Home;
 use crate::files::common::limits::Allowance;
 use crate::files::common::text::Span;
 
@@ -67,7 +67,7 @@ impl Asset {
                 Origin::Chunk | Origin::Nowhere => {}
             }
             if let Origin::File(path) = &origin
-                && within_folder(path).is_none()
+                && !home.contains(path)
             {
                 let name = quote(path.as_os_str().as_encoded_bytes());
                 warnings.push(format!("the buffer {name} was read from outside the file's folder"));
@@ -134,6 +134,13 @@ impl Asset {
 
     pub(crate) fn root(&self) -> Object<'_> {
         Object::root(&self.json)
+    }
+
+    /// Of all the data that it holds.
+    #[cfg(feature = "cli")]
+    pub(crate) fn len(&self) -> usize {
+        let buffers = self.buffers.iter().map(|buffer| &buffer.1).chain(self.unpacked.values());
+        self.bytes.len() + buffers.map(Vec::len).sum::<usize>()
     }
 
     pub(crate) fn buffer_count(&self) -> usize {

@@ -12,7 +12,7 @@ use crate::files::common::scalar::Scalar;
 use crate::files::common::text::{self, Span};
 
 /// The file's header, and that of its first chunk.
-const JSON_START: usize = 20;
+pub(super) const JSON_START: usize = 20;
 const VERSION_1: &str = "this is glTF 1, which planish does not read: update it to glTF 2, as `gltf-pipeline` does";
 
 /// The extensions that planish reads, and those that it knows to have no bearing on the surface.
@@ -54,7 +54,7 @@ pub(crate) fn is_json(bytes: &[u8]) -> bool {
 pub(crate) fn check_start(start: &[u8], len: Option<u64>) -> Parsed<Option<Guard>> {
     let (json, announced) = if is_glb(start) {
         let announced = announced_len(start, len)?;
-        (JSON_START..JSON_START.saturating_add(word(start, 12)), Some(announced as u64))
+        (JSON_START..JSON_START.saturating_add(json_len(start)), Some(announced as u64))
     } else {
         (text::body(start).start..usize::MAX, None)
     };
@@ -75,6 +75,10 @@ pub(crate) fn check_start(start: &[u8], len: Option<u64>) -> Parsed<Option<Guard
 
 pub(crate) fn not_utf8() -> ParseError {
     ParseError::new(Place::WholeFile, "glTF must be saved as UTF-8, and this is UTF-16 or UTF-32")
+}
+
+pub(super) fn json_len(glb: &[u8]) -> usize {
+    word(glb, 12)
 }
 
 fn word(bytes: &[u8], at: usize) -> usize {
@@ -101,7 +105,7 @@ fn announced_len(start: &[u8], len: Option<u64>) -> Parsed<usize> {
     }
 }
 
-pub(super) fn locate(bytes: &[u8]) -> Parsed<Container> {
+fn locate(bytes: &[u8]) -> Parsed<Container> {
     let mut container =
         if is_glb(bytes) { chunks(bytes)? } else { Container { json: 0..bytes.len(), ..Container::default() } };
     container.json.start += text::body(&bytes[container.json.clone()]).start;

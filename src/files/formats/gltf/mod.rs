@@ -10,6 +10,7 @@ mod materials;
 pub(crate) mod primitive;
 pub(crate) mod scene;
 mod seams;
+pub(crate) mod skim;
 mod surface;
 pub(crate) mod uri;
 
@@ -18,8 +19,6 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use serde::Deserialize;
-use serde_json::Value;
 
 use crate::files::common::attributes::AtCorners;
 use crate::files::common::error::Parsed;
@@ -32,7 +31,6 @@ use array::Array;
 use asset::{Asset, Origin};
 use primitive::{Column, NORMAL, POSITION, Primitive, TANGENT};
 use scene::Transform;
-use uri::Uri;
 
 pub(crate) struct Gltf {
     pub(crate) asset: Asset,
@@ -78,20 +76,6 @@ pub(crate) fn read(bytes: &mut Vec<u8>, home: &Home, warnings: &mut Vec<String>)
     let mesh = gltf.assemble(warnings)?;
     gltf.check_attributes()?;
     Ok((gltf, mesh))
-}
-
-/// The files that hold the buffers of a glTF file, if that is what `bytes` are. It skims all else.
-pub(crate) fn buffer_files(bytes: &[u8], home: &Home) -> Vec<PathBuf> {
-    #[derive(Deserialize)]
-    struct Root {
-        buffers: Vec<Value>,
-    }
-    let root = container::locate(bytes).ok().and_then(|found| serde_json::from_slice::<Root>(&bytes[found.json]).ok());
-    let file = |buffer: Value| match Uri::parse(buffer["uri"].as_str()?, home) {
-        Uri::File(path) => Some(path),
-        _ => None,
-    };
-    root.into_iter().flat_map(|root| root.buffers).filter_map(file).collect()
 }
 
 impl Gltf {

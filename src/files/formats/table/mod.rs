@@ -84,7 +84,7 @@ pub(crate) struct Piece {
 pub(crate) struct Table {
     encoding: Encoding,
     /// Whether text runs on without regard to lines. Normally a record is a line, which may hold surplus values.
-    ignores_lines: bool,
+    pub(crate) ignores_lines: bool,
     elements: Vec<Element>,
     /// Indices into `elements`.
     vertices: usize,

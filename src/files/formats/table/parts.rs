@@ -6,17 +6,13 @@ use super::{Element, Property, Table};
 use crate::files::common::error::{ParseError, Parsed, Place};
 use crate::files::common::file_map::Encoding;
 use crate::files::common::mesh::{PolygonMesh, check_vertex_count};
-use crate::files::common::text::{self, Lines};
+use crate::files::common::text::{self, Lines, Tokens};
 
 impl Table {
     /// What a header says, with no record located.
     pub(crate) fn outline(encoding: Encoding, elements: Vec<Element>, comments: Vec<Vec<u8>>) -> Parsed<Self> {
         let table = Self { comments, ..Self::with_roles(encoding, false, elements)? };
         check_vertex_count(table.vertex_count).map(|()| table)
-    }
-
-    pub(crate) fn ignores_lines(&self) -> bool {
-        self.ignores_lines
     }
 
     /// Each element's number of records, and whether they are vertices, and faces.
@@ -44,8 +40,11 @@ impl Table {
     }
 
     /// How many of an element's records, up to `most`, are whole in `window`, and their length. Text must end at a line's
-    /// end.
+    /// end, or at a word's if it ignores lines.
     pub(crate) fn records_in(&self, element: usize, window: &[u8], most: usize) -> Parsed<(usize, usize)> {
+        if self.ignores_lines {
+            return self.words_in(element, window, most);
+        }
         let Encoding::Binary { big_endian } = self.encoding else {
             let (found, end) =
                 Lines::new(window, 0..window.len()).take(most).fold((0, 0), |(found, _), line| (found + 1, line.end));
@@ -66,6 +65,24 @@ impl Table {
                 return Ok((found, end));
             }
             end = at;
+        }
+        Ok((most, end))
+    }
+
+    fn words_in(&self, element: usize, window: &[u8], most: usize) -> Parsed<(usize, usize)> {
+        let (mut words, mut end) = (Tokens::new(window, 0..window.len()), 0);
+        for found in 0..most {
+            for property in &self.elements[element].properties {
+                let Some(word) = words.next() else { return Ok((found, end)) };
+                if property.list.is_some() {
+                    let length = text::parse_index(&window[word.clone()]).unwrap_or(f64::NAN);
+                    let length = self.length(length, property, word.start)?;
+                    if words.by_ref().take(length).count() < length {
+                        return Ok((found, end));
+                    }
+                }
+            }
+            end = words.rest().start;
         }
         Ok((most, end))
     }

@@ -74,7 +74,7 @@ impl Draft<'_> {
                     if is_outside && !buffer.is_changed() && companions.home.identify(name) == home.identify(name) {
                         continue;
                     }
-                    let placed = companions.add(Some(name), ".bin", take(&mut buffer.data).into_owned());
+                    let placed = companions.add(Some(name), ".bin", take(&mut buffer.data).into_owned().into());
                     if within_folder(name).as_ref() != Some(&placed) {
                         json["uri"] = uri::of_file(&placed).into();
                     }
@@ -89,7 +89,7 @@ impl Draft<'_> {
         for index in self.linked_images() {
             let link = &mut self.json["images"][index]["uri"];
             if let Some(Uri::File(name)) = link.as_str().map(|link| Uri::parse(link, links.home))
-                && let Some(copy) = links.keep_texture(&name, within_folder(&name).is_some())
+                && let Some(copy) = links.keep_texture(&name, links.home.contains(&name))
             {
                 *link = uri::of_file(&copy).into();
             }
