@@ -8,9 +8,13 @@ use super::Tile;
 use super::shelf::Shelf;
 use crate::coordinate::sealed::Points;
 use crate::coordinate::{Coordinate, is_finite, middle, relative, triples, typical_distance, widen};
+use crate::groups::Groups;
 use crate::stages::{Guide, Measures, Program};
-use crate::topology::{Tiling, Topology};
+use crate::topology::{Patch, Tiling, Topology};
 use crate::{Error, Findings, Options};
+
+/// Up to so many edges from the centre, `f32` has steps of a two-thousandth of one.
+const NEAR: f32 = 4096.0;
 
 /// A topology, its positions in one frame, and the program that solves them.
 pub(crate) struct Frame<'a> {
@@ -74,11 +78,29 @@ impl<'a> Frame<'a> {
         // A loop of its own, so that its misses of the cache overlap.
         let points: Vec<[f64; 3]> = patch.vertices.iter().map(|&vertex| self.point(vertex)).collect();
         let centre = middle(points.len(), |i| points[i]);
+        let mut positions: Vec<[f32; 3]> = points.iter().map(|&point| relative(point, centre, self.unit)).collect();
+        // Lines towards a point are all that depends on where a component is.
+        if self.options.toward.is_none() && positions.iter().fold(false, |any, &position| any | is_far(position)) {
+            self.centre_far_components(&patch, &points, &mut positions);
+        }
         Tile {
-            positions: points.iter().map(|&point| relative(point, centre, self.unit)).collect(),
+            positions,
             mask: self.mask.as_ref().map(|mask| patch.vertices.iter().map(|&vertex| mask[vertex as usize]).collect()),
             guide: Guide::new(self.options, centre, self.unit),
             patch,
+        }
+    }
+
+    fn centre_far_components(&self, patch: &Patch, points: &[[f64; 3]], positions: &mut [[f32; 3]]) {
+        let lowest: Vec<usize> = patch.components().collect();
+        let components = Groups::new(points.len(), lowest.iter().zip(0u32..), |(&lowest, vertex)| [(lowest, vertex)]);
+        for vertices in (0..points.len()).map(|lowest| components.get(lowest)) {
+            if vertices.iter().any(|&vertex| is_far(positions[vertex as usize])) {
+                let centre = middle(vertices.len(), |i| points[vertices[i] as usize]);
+                vertices.iter().for_each(|&vertex| {
+                    positions[vertex as usize] = relative(points[vertex as usize], centre, self.unit)
+                });
+            }
         }
     }
 
@@ -101,4 +123,9 @@ impl<'a> Frame<'a> {
             ..patches
         }
     }
+}
+
+#[inline(always)]
+fn is_far([x, y, z]: [f32; 3]) -> bool {
+    (x.abs() > NEAR) | (y.abs() > NEAR) | (z.abs() > NEAR)
 }

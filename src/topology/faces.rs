@@ -74,6 +74,14 @@ impl SortedFaces {
         Self { all, vertices, page_bits, crossing, components }
     }
 
+    /// Those of the `vertices` that are the lowest of more than `many` faces, in order.
+    pub(super) fn owners_of_many(&self, vertices: Range<usize>, many: usize) -> Vec<usize> {
+        let mut owners: Vec<usize> = self.all[self.of(vertices)].iter().step_by(many).map(lowest).collect();
+        owners.dedup();
+        owners.retain(|&vertex| self.of(vertex..vertex + 1).len() > many);
+        owners
+    }
+
     /// The faces whose lowest vertex is in `vertices`.
     pub(super) fn of(&self, vertices: Range<usize>) -> Range<usize> {
         let before = |vertex| self.all.partition_point(|face| lowest(face) < vertex);
@@ -82,7 +90,6 @@ impl SortedFaces {
 }
 
 /// The lowest vertex of each vertex's component, or `None` if it is in no face.
-#[cfg(feature = "cli")]
 pub(crate) fn components(triangles: &[[u32; 3]], vertices: usize) -> impl Iterator<Item = Option<u32>> + use<> {
     let mut parents = vec![ALONE; vertices];
     let mut forest = Forest { parents: &mut parents, base: 0 };

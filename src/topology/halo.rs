@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::faces::SortedFaces;
+use super::tangle::{plenty, sparing_halo};
 use super::{Groups, MAX_ROW, NONE, Tiling};
 
 /// The faces around each vertex, in rising order.
@@ -62,13 +63,7 @@ pub(super) struct Region {
 /// A whole mesh needs no `incidence`.
 pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Range<usize>, tiling: Tiling) -> Region {
     let owned_faces = faces.of(owned.clone());
-    let mut numbers = Numbers {
-        first: owned.start as u32,
-        owned: owned.len() as u32,
-        vertices: (owned.start as u32..owned.end as u32).collect(),
-        runs: vec![0; faces.vertices.div_ceil(Numbers::RUN)],
-        table: vec![NONE],
-    };
+    let mut numbers = Numbers::new(owned.clone(), faces.vertices);
     let mut local = Vec::with_capacity(owned_faces.len() * if tiling.halo > 0 { 2 } else { 1 });
     local.extend(
         faces.all[owned_faces.clone()].iter().map(|&[a, b, c, _]| [numbers.of(a), numbers.of(b), numbers.of(c)]),
@@ -77,13 +72,13 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
     if let Some(incidence) = incidence.filter(|_| tiling.halo > 0) {
         let mut hubs = Vec::new();
         let mut ring = 0..owned.len();
-        // Where vertices have very many faces, a few rings would take in the whole mesh.
-        let plenty = 4 * owned_faces.len() + 100 * tiling.halo.pow(2);
-        for rings in 0..tiling.halo {
-            if rings >= 2 && local.len() > plenty {
-                break;
-            }
+        let mut is_tangled = false;
+        for _ in 0..tiling.halo {
             for number in ring.start as u32..ring.end as u32 {
+                is_tangled |= local.len() > owned_faces.len() + plenty(owned_faces.len(), tiling.halo);
+                if is_tangled {
+                    break;
+                }
                 let vertex = numbers.vertices[number as usize];
                 let around = incidence.around(vertex);
                 // Most of a tile's vertices have only faces that it owns, and these are in already.
@@ -110,6 +105,17 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
             }
             ring = ring.end..numbers.vertices.len();
         }
+        if is_tangled {
+            let corners_of = |face: u32| std::array::from_fn(|j| faces.all[face as usize][j]);
+            let seeds = ((owned.start as u32..owned.end as u32).collect(), |vertex| owned.contains(&(vertex as usize)));
+            let most = plenty(3 * owned_faces.len(), tiling.halo);
+            let halo = sparing_halo(seeds, |vertex| incidence.around(vertex), corners_of, tiling.halo, most);
+            let halo = halo.into_iter().filter(|&face| !owned_faces.contains(&(face as usize)));
+            numbers = Numbers::new(owned.clone(), faces.vertices);
+            local.clear();
+            let all = (owned_faces.start as u32..owned_faces.end as u32).chain(halo);
+            local.extend(all.map(|face| corners_of(face).map(|vertex| numbers.of(vertex))));
+        }
     }
     Region { vertices: numbers.vertices, owned_vertices: owned, faces: local, owned_faces }
 }
@@ -127,6 +133,16 @@ struct Numbers {
 
 impl Numbers {
     const RUN: usize = 256;
+
+    fn new(owned: Range<usize>, vertices: usize) -> Self {
+        Self {
+            first: owned.start as u32,
+            owned: owned.len() as u32,
+            vertices: (owned.start as u32..owned.end as u32).collect(),
+            runs: vec![0; vertices.div_ceil(Self::RUN)],
+            table: vec![NONE],
+        }
+    }
 
     #[inline(always)]
     fn of(&mut self, vertex: u32) -> u32 {

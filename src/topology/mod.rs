@@ -11,6 +11,7 @@ mod halo;
 mod links;
 mod order;
 mod patch;
+mod tangle;
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
@@ -35,6 +36,10 @@ const PAGE: usize = 1 << 15;
 /// A vertex with more faces than this is a hub: it heeds only so many of them, evenly spread. This bounds every loop in
 /// a shader, and keeps a halo from growing through it.
 const MAX_ROW: usize = 256;
+
+/// A tile or a block that owned all of so many faces at one vertex could not be cut smaller. Such a hub is ordered after
+/// the other vertices, and so leaves its faces to them.
+pub(crate) const GREAT_HUB: usize = 4096;
 
 /// The connectivity of a mesh, prepared once for any number of frames on either back end.
 ///
@@ -90,7 +95,7 @@ impl Topology {
         let triangles = triples("triangles", triangles)?;
         let used = used_vertices(vertex_count, triangles)?;
         let source_of = order::breadth_first(triangles, &used);
-        Ok(Self::assemble(triangles, &used, source_of, None))
+        Ok(Self::assemble(triangles, &used, (0..source_of.len(), source_of), None))
     }
 
     /// As [`new`](Self::new), but vertices that coincide in `positions` are solved as one in every frame. For a large
@@ -113,7 +118,7 @@ impl Topology {
             }
         }
         let source_of = order::spatial(points, |vertex| used[vertex] && first[vertex] as usize == vertex);
-        Ok(Self::assemble(triangles, &used, source_of, Some(&first)))
+        Ok(Self::assemble(triangles, &used, (0..source_of.len(), source_of), Some(&first)))
     }
 
     /// For one run.
@@ -121,7 +126,31 @@ impl Topology {
         Ok(Self { reused: false, ..Self::welded(positions, triangles)? })
     }
 
-    fn assemble(triangles: &[[u32; 3]], used: &[bool], source_of: Vec<u32>, first: Option<&[u32]>) -> Self {
+    /// The vertices are in the order of `source_of`, but that great hubs go to the end of its `own`.
+    fn assemble(
+        triangles: &[[u32; 3]],
+        used: &[bool],
+        (own, source_of): (Range<usize>, Vec<u32>),
+        first: Option<&[u32]>,
+    ) -> Self {
+        let topology = Self::in_order(triangles, used, (own.clone(), source_of), first);
+        let hubs = topology.faces.owners_of_many(own.clone(), GREAT_HUB);
+        if hubs.is_empty() {
+            return topology;
+        }
+        let mut source_of = { topology }.source_of;
+        let others = own.clone().filter(|vertex| hubs.binary_search(vertex).is_err());
+        let reordered: Vec<u32> = others.chain(hubs.iter().copied()).map(|vertex| source_of[vertex]).collect();
+        source_of[own.clone()].copy_from_slice(&reordered);
+        Self::in_order(triangles, used, (own, source_of), first)
+    }
+
+    fn in_order(
+        triangles: &[[u32; 3]],
+        used: &[bool],
+        (own, source_of): (Range<usize>, Vec<u32>),
+        first: Option<&[u32]>,
+    ) -> Self {
         let vertex_of: Vec<AtomicU32> = used.par_iter().map(|_| AtomicU32::new(NONE)).collect();
         source_of.par_iter().enumerate().for_each(|(vertex, &source)| {
             vertex_of[source as usize].store(vertex as u32, Relaxed);
@@ -142,7 +171,7 @@ impl Topology {
             ..Findings::default()
         };
         Self {
-            own: 0..source_of.len(),
+            own,
             vertex_of,
             source_of,
             faces,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::MAX_ROW;
 use super::adjacency::{Adjacency, ends};
-use super::faces::SortedFaces;
+use super::faces::{SortedFaces, components};
 use super::halo::Region;
 use super::links::Links;
 use crate::Findings;
@@ -102,6 +102,14 @@ impl Patch {
             [a, b, c]
         });
         Self { sizes, vertices, owned_vertices, corners, across, rows, links, triangles, reversed, findings }
+    }
+
+    /// The lowest vertex of each vertex's component.
+    pub fn components(&self) -> impl Iterator<Item = usize> + use<> {
+        let corners = |face: usize| [0, 1, 2].map(|j| self.corners[cell(face, j, 3)]);
+        let faces: Vec<[u32; 3]> = (0..self.sizes.faces as usize).map(corners).collect();
+        let lowest = components(&faces, self.sizes.vertices as usize).take(self.vertices.len());
+        lowest.enumerate().map(|(vertex, lowest)| lowest.map_or(vertex, |lowest| lowest as usize))
     }
 }
 

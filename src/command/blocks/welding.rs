@@ -11,8 +11,8 @@ use super::exchange::{Channel, Parcel};
 use super::job::{Job, Next, Stage, Task};
 use crate::files::parts::Point;
 use crate::stages::Program;
-use crate::topology::NONE;
-use crate::topology::block::{Rims, components, spatial};
+use crate::topology::block::{Rims, components, plenty, spatial};
+use crate::topology::{GREAT_HUB, NONE};
 use crate::{Options, Topology, pages};
 
 /// A block's [`Core`].
@@ -44,6 +44,32 @@ impl Core {
         })
     }
 
+    /// Leaves the faces that it has only for a great hub's sake to the blocks of their other corners. Returns its hubs.
+    fn shed_hubs(&mut self, block: u32) -> Vec<(Point, Component)> {
+        let mut counts = vec![0u32; self.points.len()];
+        self.triangles.as_flattened().iter().for_each(|&vertex| counts[vertex as usize] += 1);
+        let is_hub = |vertex: usize| vertex < self.own && counts[vertex] as usize > GREAT_HUB;
+        let hubs = (0..self.own).filter(|&vertex| is_hub(vertex));
+        let hubs: Vec<_> = hubs.map(|vertex| (self.points[vertex], [block, self.components[vertex]])).collect();
+        if hubs.is_empty() {
+            return hubs;
+        }
+        self.triangles.retain(|triangle| {
+            let mut others = triangle.iter().map(|&vertex| vertex as usize).filter(|&vertex| !is_hub(vertex));
+            others.clone().next().is_none() || others.any(|vertex| vertex < self.own)
+        });
+        let (mut numbers, mut kept) = (vec![NONE; self.points.len()], self.own);
+        self.triangles.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = vertex);
+        for (vertex, number) in numbers.iter_mut().enumerate().skip(self.own).filter(|(_, number)| **number != NONE) {
+            (self.points[kept], self.components[kept]) = (self.points[vertex], self.components[vertex]);
+            (*number, kept) = (kept as u32, kept + 1);
+        }
+        self.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = numbers[*corner as usize]);
+        self.points.truncate(kept);
+        self.components.truncate(kept);
+        hubs
+    }
+
     /// Returns the neighbours.
     fn send_rims(&self, task: &Task, channel: Channel, rings: usize) -> io::Result<Vec<usize>> {
         let mut borders: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
@@ -52,10 +78,12 @@ impl Core {
         }
         let mut outbox = task.send(channel)?;
         if !borders.is_empty() {
-            let (mut rims, mut numbering) =
-                (Rims::new(&self.triangles, self.points.len()), Numbering::new(self.points.len()));
-            for (&neighbour, border) in &borders {
-                let (triangles, used) = numbering.of(&rims.around(border.clone(), rings));
+            let vertices: Vec<&[u32]> = borders.values().map(Vec::as_slice).collect();
+            let rims = Rims::new(&self.triangles, self.points.len()).around(&vertices, rings);
+            let mut numbering = Numbering::new(self.points.len());
+            for (&neighbour, rim) in borders.keys().zip(rims) {
+                let rim: Vec<[u32; 3]> = rim.into_iter().map(|face| self.triangles[face as usize]).collect();
+                let (triangles, used) = numbering.of(&rim);
                 let components: Vec<u32> = used.iter().map(|&vertex| self.components[vertex as usize]).collect();
                 outbox
                     .to(neighbour)
@@ -68,9 +96,10 @@ impl Core {
     }
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Default, Deserialize, Serialize)]
 pub(super) struct Welded {
     neighbours: Vec<usize>,
+    hubs: Vec<(Point, Component)>,
     has_faces: bool,
     components: usize,
     degenerate_faces: usize,
@@ -138,7 +167,8 @@ pub(super) fn weld(task: &mut Task) -> Outcome<Welded> {
         welded.components += usize::from(is_new);
     }
 
-    let core = Core { points, own, triangles, components: labels };
+    let mut core = Core { points, own, triangles, components: labels };
+    welded.hubs = core.shed_hubs(block);
     let mut outbox = task.send(CORES)?;
     outbox.put(&[own as u64])?.put_points(core.points.iter().copied())?.put(&core.triangles)?.put(&core.components)?;
     outbox.finish()?;
@@ -183,7 +213,7 @@ fn send_sources(
         }
     }
     let coincident = further.len() - recounted.values().sum::<u64>() as usize;
-    Ok(Welded { neighbours: Vec::new(), has_faces: false, components: 0, degenerate_faces: 0, coincident, recounted })
+    Ok(Welded { coincident, recounted, ..Welded::default() })
 }
 
 pub(super) fn after_weld(job: &mut Job, _: &Options) -> Outcome<Next> {
@@ -192,6 +222,7 @@ pub(super) fn after_weld(job: &mut Job, _: &Options) -> Outcome<Next> {
     job.each_note(|state, block, welded: Welded| {
         let surface = &mut state.surface;
         surface.neighbours[block] = welded.neighbours;
+        surface.hubs.extend(welded.hubs);
         surface.blocks.extend(welded.has_faces.then_some(block));
         surface.findings.components += welded.components;
         surface.findings.degenerate_faces += welded.degenerate_faces;
@@ -235,6 +266,10 @@ impl Block {
         let mut numbers: HashMap<[u64; 3], u32> =
             (own..points.len()).map(|vertex| (key(&points[vertex]), vertex as u32)).collect();
         let (mut halo, mut joints) = (Vec::<[u32; 3]>::new(), BTreeSet::new());
+        for (point, theirs) in &surface.hubs {
+            joints.extend(numbers.get(&key(point)).map(|&hub| [[block, components[hub as usize]], *theirs]));
+        }
+        // Returns the faces in the halo so far.
         let mut take = |mut rim: Parcel, points: &mut Vec<Point>, within: Option<[Point; 2]>| {
             let (theirs, their_components) = (rim.take_points()?, rim.take::<u32>()?);
             let mut local: Vec<Option<u32>> = vec![None; theirs.len()];
@@ -260,7 +295,7 @@ impl Block {
                     halo.push(corners.map(|vertex| *local[vertex].get_or_insert_with(|| add(theirs[vertex]))));
                 }
             }
-            io::Result::Ok(())
+            io::Result::Ok(halo.len())
         };
         for rim in task.scratch.receive(channel, task.subject)? {
             take(rim?, &mut points, None)?;
@@ -270,22 +305,27 @@ impl Block {
             [[0, 1, 2].map(|i| low[i].min(point[i])), [0, 1, 2].map(|i| high[i].max(point[i]))]
         };
         let within = points[own..].iter().fold([[f64::MAX; 3], [f64::MIN; 3]], grow);
-        for &neighbour in &surface.neighbours[task.subject] {
+        // Slivers make all blocks neighbours.
+        let rings = surface.wide_halo.unwrap_or_else(|| Program::new(task.options, 1.0, false).halo(None));
+        let most = plenty(triangles.len(), rings);
+        'corners: for &neighbour in &surface.neighbours[task.subject] {
             for rim in task.scratch.receive(channel, neighbour)? {
-                Some(rim?)
-                    .filter(|rim| rim.sender != task.subject)
-                    .map_or(Ok(()), |rim| take(rim, &mut points, Some(within)))?;
+                let rim = rim?;
+                if rim.sender != task.subject && take(rim, &mut points, Some(within))? > most {
+                    break 'corners;
+                }
             }
         }
+        let hubs: BTreeSet<u32> = surface.hubs.iter().filter_map(|hub| numbers.get(&key(&hub.0)).copied()).collect();
         drop((numbers, components));
         let sorted = |&[a, b, c]: &[u32; 3]| (a.min(b).min(c), a.max(b).max(c), a ^ b ^ c);
         halo.sort_by_key(sorted);
         halo.dedup_by_key(|triangle| sorted(triangle));
         triangles.extend(halo);
 
-        // So that a face on the border belongs to the first of its blocks.
+        // So that a face on the border belongs to the first of its blocks, and not to a great hub's.
         let (mut order, later): (Vec<u32>, Vec<u32>) = (own as u32..points.len() as u32)
-            .partition(|&vertex| surface.partition.cell_of(&points[vertex as usize]) < block);
+            .partition(|vertex| surface.partition.cell_of(&points[*vertex as usize]) < block && !hubs.contains(vertex));
         let place = order.len()..order.len() + own;
         order.extend((0..own as u32).chain(later));
         Ok(Self { topology: Topology::of_block(&triangles, order, place), points, own, joints })
