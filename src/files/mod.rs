@@ -45,6 +45,7 @@ pub use atomic::AtomicFile;
 pub(crate) use atomic::closing;
 pub(crate) use buffer_users::BufferUsers;
 use common::attributes::Attributes;
+use common::commas::Commas;
 pub use common::error::FileError;
 use common::error::{ParseError, Parsed, Place};
 use common::file_map::{Encoding, FileMap};
@@ -78,6 +79,17 @@ enum Content {
     New(Box<Attributes>),
 }
 
+impl Content {
+    fn commas(&self, bytes: &[u8], mesh: &PolygonMesh) -> Commas {
+        match self {
+            Self::Table(table) => Commas::of(table, bytes, mesh),
+            Self::Obj(obj) => Commas::of(obj, bytes, mesh),
+            Self::Stl(stl) => Commas::of(stl, bytes, mesh),
+            Self::Gltf(_) | Self::New(_) => Commas::None,
+        }
+    }
+}
+
 impl MeshFile {
     /// Reads a file or a pipe, which may be packed with gzip. The format is the one that the content shows, or else
     /// the extension.
@@ -107,7 +119,8 @@ impl MeshFile {
 
     fn parse(path: &Path, home: Home, mut bytes: Vec<u8>) -> Result<Self, FileError> {
         let (mut transcoded_from, mut warnings) = (None, Vec::new());
-        match parse_content(Format::from_path(path), &home, &mut bytes, &mut transcoded_from, &mut warnings) {
+        let parsed = parse_content(Format::from_path(path), &home, &mut bytes, &mut transcoded_from, &mut warnings);
+        match parsed.and_then(|parsed| parsed.1.commas(&bytes, &parsed.2).check(&bytes).map(|()| parsed)) {
             Ok((format, content, mesh)) => {
                 Ok(Self { path: path.into(), home, format, bytes, transcoded_from, content, mesh, warnings })
             }

@@ -4,6 +4,7 @@
 mod blocks;
 mod bounds;
 mod habits;
+mod joining;
 mod losses;
 #[path = "../engine/shapes.rs"]
 mod shapes;

@@ -100,11 +100,17 @@ fn a_file_without_counts_is_refused_when_cut_within_a_statement() {
 }
 
 #[test]
-fn decimal_commas_are_named() {
-    check("obj", "v 0,5 0 0\n", "line 1: `0,5`", "decimal comma");
-    check("ply", format!("{PLY_HEADER}0 0 0\n1 0 -1,5e-3\n0 1 0\n3 0 1 2\n"), "line 11", "decimal comma");
-    check("off", "OFF\n3 1 0\n0,0 0,0 0,0\n1 0 0\n0 1 0\n3 0 1 2\n", "line 3", "decimal comma");
-    check("stl", format!("solid\n{}", TEXT_FACET.replace('1', "1,0")), "line 5", "decimal comma");
+fn commas_that_can_be_read_in_two_ways_are_named() {
+    check(
+        "obj",
+        "v 999 0 0\nv 1,000 0 0\nv 999 1 0\nf 1 2 3\n",
+        "line 2: `1,000`",
+        "decimal comma or one between thousands",
+    );
+    check("ply", format!("{PLY_HEADER}0 0 0\n1 0 -12,500\n0 1 0.5\n3 0 1 2\n"), "line 11", "between thousands");
+    check("stl", format!("solid\n{}", TEXT_FACET.replace("x 1", "x 1,000")), "line 5", "between thousands");
+    check("off", "OFF\n3 1 0\n0,5 0 0\n1 0 0\n0 1 0\n3 0 1,000 2\n", "line 6", "whole number");
+    check("obj", "v 1,234.5 0 0\n", "line 1", "between thousands");
     check("obj", "v 0.5, 0.0, 0.0\n", "line 1", "separate values by spaces");
 }
 

@@ -6,6 +6,7 @@ mod access_list;
 mod bad_input;
 mod collected;
 mod conversion;
+mod dialects;
 mod folder;
 mod generate;
 mod gltf;

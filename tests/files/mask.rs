@@ -40,13 +40,14 @@ fn from_a_text_file() {
     ] {
         assert_eq!(from_file(&mesh, bytes).unwrap(), [0.0, 0.5, 1.0]);
     }
+    assert_eq!(from_file(&mesh, "0\n0,5\n1\n").unwrap(), [0.0, 0.5, 1.0]);
     for (text, complaint) in [
         ("0\n1\n", "2 weights"),
         ("", "0 weights"),
         ("0\n1\n1\n1\n", "has 3 vertices"),
         ("0\n-0.1\n1\n", "line 2: `-0.1`"),
         ("0\nnan\n1\n", "line 2: `nan`"),
-        ("0\n0,5\n1\n", "line 2: `0,5` has a decimal comma"),
+        ("0,1,1\n", "line 1: `0,1,1` is not a number"),
     ] {
         assert!(from_file(&mesh, text).unwrap_err().contains(complaint));
     }

@@ -1,5 +1,6 @@
 //! The first two stages: files are cut into parts, and each part is read and asks for the vertices that its faces name.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
@@ -129,6 +130,7 @@ pub(super) struct Contents {
     non_finite: usize,
     precisions: [Precision; 3],
     mask_divisor: f32,
+    has_decimal_commas: Option<bool>,
     warnings: Vec<String>,
 }
 
@@ -182,6 +184,7 @@ pub(super) fn read(task: &mut Task) -> Outcome<Contents> {
         non_finite: points.iter().filter(|&&point| !is_finite(point)).count(),
         precisions: part.precisions(Format::from_path(file.output())),
         mask_divisor,
+        has_decimal_commas: part.has_decimal_commas(),
         warnings: part.warnings().to_vec(),
     })
 }
@@ -234,7 +237,14 @@ fn renumber(numbers: &mut [u32]) -> Vec<u32> {
 pub(super) fn after_read(job: &mut Job, _: &Options) -> Outcome<Next> {
     // Of each file: its corners, its faces that are none, and the most vertices in a part.
     let (mut tallies, mut requested) = (vec![(0, 0, 0); job.state.files.len()], 0);
+    // The files whose commas are decimal, and the parts whose own leave a doubt.
+    let (mut decimal, mut doubtful) = (BTreeSet::new(), Vec::new());
     job.each_note(|state, part, contents: Contents| {
+        match contents.has_decimal_commas {
+            Some(true) => _ = decimal.insert(state.parts[part].file),
+            Some(false) => doubtful.push(part),
+            None => {}
+        }
         let part = &mut state.parts[part];
         let (file, (corners, improper, most)) = (&mut state.files[part.file], &mut tallies[part.file]);
         (part.vertices, part.faces, part.first_corner) = (contents.vertices, contents.faces, *corners);
@@ -250,6 +260,9 @@ pub(super) fn after_read(job: &mut Job, _: &Options) -> Outcome<Next> {
         state.surface.findings.non_finite_vertices += contents.non_finite;
         requested += contents.requested;
     })?;
+    if let Some(&part) = doubtful.iter().find(|&&part| !decimal.contains(&job.state.parts[part].file)) {
+        job.state.file_of(part).outline.read(job.state.number_of(part))?.check_commas()?;
+    }
     for (number, (corners, improper, _)) in tallies.into_iter().enumerate() {
         job.state.files[number].warn(improper_warning(improper));
         let file = &job.state.files[number];

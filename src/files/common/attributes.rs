@@ -32,6 +32,18 @@ pub(crate) struct Attributes {
     pub(crate) others: Vec<String>,
 }
 
+impl Attributes {
+    /// The words by which 3D Slicer knows a model's axes, if a comment or a name has them. It takes a model without them
+    /// for LPS, and so would turn one in RAS half round.
+    pub(crate) fn space(&self) -> Option<&'static str> {
+        self.comments.iter().chain(self.groups.iter().map(|(_, name)| name)).find_map(|text| space_in(text))
+    }
+}
+
+pub(crate) fn space_in(text: &[u8]) -> Option<&'static str> {
+    ["SPACE=RAS", "SPACE=LPS"].into_iter().find(|space| memchr::memmem::find(text, space.as_bytes()).is_some())
+}
+
 /// Values that the corners of faces refer to.
 #[derive(Clone)]
 pub(crate) struct AtCorners<const N: usize> {

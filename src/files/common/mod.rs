@@ -2,6 +2,7 @@
 
 pub(super) mod appearance;
 pub(super) mod attributes;
+pub(super) mod commas;
 pub(super) mod error;
 pub(super) mod file_map;
 pub(super) mod gzip;

@@ -53,17 +53,21 @@ struct Longest {
     count: usize,
 }
 
+fn is_point(byte: u8) -> bool {
+    byte == b'.' || byte == b','
+}
+
 impl NumberTally {
     pub(crate) fn add(&mut self, token: &[u8]) {
         let unsigned = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
-        let len = unsigned.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+        let len = unsigned.iter().take_while(|&&byte| byte.is_ascii_digit() || is_point(byte)).count();
         let (mantissa, exponent) = unsigned.split_at(len);
         if mantissa.is_empty() || unsigned == b"0" || exponent.starts_with(b"#") {
             return;
         }
         self.numbers += 1;
         self.plus_sign |= token[0] == b'+';
-        let significant = mantissa.iter().filter(|&&byte| byte != b'.').skip_while(|&&digit| digit == b'0');
+        let significant = mantissa.iter().filter(|&&byte| !is_point(byte)).skip_while(|&&digit| digit == b'0');
         self.digits = self.digits.max(significant.count());
         if let Some(letter) = exponent.first() {
             self.with_exponent += 1;
@@ -71,7 +75,7 @@ impl NumberTally {
             let width = exponent.iter().filter(|byte| byte.is_ascii_digit()).count();
             self.exponent_width = Some(self.exponent_width.unwrap_or(3).min(width));
         }
-        let decimals = mantissa.iter().skip_while(|&&byte| byte != b'.').skip(1).count();
+        let decimals = mantissa.iter().skip_while(|&&byte| !is_point(byte)).skip(1).count();
         let longest = if exponent.is_empty() { &mut self.plain } else { &mut self.mantissa };
         if decimals > longest.decimals {
             *longest = Longest { decimals, count: 0 };

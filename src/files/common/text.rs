@@ -181,7 +181,8 @@ fn next_blank(bytes: &[u8], mut at: usize) -> usize {
     at + bytes[at..].iter().take_while(|&&byte| !is_blank(byte)).count()
 }
 
-/// A number in any spelling of C, Fortran or Microsoft's runtime.
+/// A number in any spelling of C, Fortran or Microsoft's runtime. A comma is taken for a decimal one, which
+/// [`Commas`](super::commas::Commas) has to confirm.
 #[inline]
 pub(crate) fn parse_number(token: &[u8]) -> Option<f64> {
     fast_float2::parse(token).ok().or_else(|| parse_rare_number(token))
@@ -189,6 +190,15 @@ pub(crate) fn parse_number(token: &[u8]) -> Option<f64> {
 
 #[cold]
 fn parse_rare_number(token: &[u8]) -> Option<f64> {
+    if let Some(comma) = memchr(b',', token) {
+        let mut respelled = [0; 64];
+        let respelled = respelled.get_mut(..token.len())?;
+        respelled.copy_from_slice(token);
+        respelled[comma] = b'.';
+        // One at either end parts values.
+        let is_amid_digits = comma > 0 && token.get(comma + 1).is_some_and(u8::is_ascii_digit);
+        return (is_amid_digits && !respelled.contains(&b',')).then(|| parse_number(respelled))?;
+    }
     let (head, len): (f64, _) = fast_float2::parse_partial(token).ok()?;
     let tail = &token[len..];
     if head.is_nan() {
@@ -208,11 +218,15 @@ fn parse_rare_number(token: &[u8]) -> Option<f64> {
     }
 }
 
-/// [`parse_number`], quickest for plain digits.
+/// [`parse_number`] for an integer, in which a comma is none. It is quickest for plain digits.
 #[inline(always)]
 pub(crate) fn parse_index(token: &[u8]) -> Option<f64> {
     let (value, len) = leading_digits(token);
-    if len > 0 && len == token.len() { Some(value as f64) } else { parse_number(token) }
+    if len > 0 && len == token.len() {
+        Some(value as f64)
+    } else {
+        parse_number(token).filter(|_| !token.contains(&b','))
+    }
 }
 
 /// The value of up to 18 digits at the start of `token`, and how many there are.
@@ -230,11 +244,10 @@ pub(crate) fn number(bytes: &[u8], token: Span) -> Parsed<f64> {
 #[cold]
 pub(crate) fn not_a_number(bytes: &[u8], span: Span) -> ParseError {
     let token = &bytes[span.clone()];
-    let with_point: Vec<u8> = token.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
-    let cause = if !token.ends_with(b",") && parse_number(&with_point).is_some() {
-        "has a decimal comma: replace the commas with points, or export again in an English locale"
+    let cause = if parse_number(token).is_some() {
+        "has a comma, which a whole number cannot have: export again in an English locale"
     } else if token.iter().any(|byte| b",;".contains(byte)) {
-        "is not a number: separate values by spaces, and write a decimal point, not a comma"
+        "is not a number: separate values by spaces, and put no commas between thousands"
     } else if span.end == bytes.len() {
         "is not a number, and the file ends there: it may be truncated"
     } else {

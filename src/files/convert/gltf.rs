@@ -7,7 +7,7 @@ use std::mem::take;
 use nalgebra::Vector3;
 use serde_json::{Value, json};
 
-use super::{AtCorners, Color, Conversion, Format, has_alpha, take_appearance};
+use super::{AtCorners, Color, Conversion, Format, has_alpha, take_appearance, take_title};
 use crate::files::common::appearance::{Appearance, Material, image_kind};
 use crate::files::common::attributes::srgb_to_linear;
 use crate::files::common::mesh::{Point, PolygonMesh, area_normal};
@@ -46,7 +46,7 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>, format: Form
     });
     let mut file = Builder {
         json: json!({
-            "asset": { "version": "2.0", "generator": "planish" },
+            "asset": { "version": "2.0", "generator": take_title("planish", attributes) },
             "scene": 0,
             "scenes": [{ "nodes": [0] }],
             "nodes": [{ "mesh": 0 }],

@@ -68,10 +68,15 @@ pub(super) fn write(
     format: Format,
     mesh: &PolygonMesh,
     motion: Motion,
-    attributes: Attributes,
+    mut attributes: Attributes,
     companions: &mut Companions,
     out: &mut (impl Write + Send),
 ) -> io::Result<Vec<String>> {
+    // Slicer looks only at the start of a file.
+    if let Some(space) = attributes.space() {
+        attributes.comments.retain(|comment| comment != space.as_bytes());
+        attributes.comments.insert(0, space.into());
+    }
     let mut conversion = Conversion { mesh, motion, attributes, companions, out, warnings: Vec::new() };
     if mesh.faces.proper_count() < mesh.faces.len() {
         conversion.attributes.others.push("faces with fewer than 3 corners".into());
@@ -151,6 +156,13 @@ fn write_floats(values: &[f32], out: &mut Vec<u8>) {
         out.push(b' ');
         number_format::write_shortest(value, out);
     }
+}
+
+/// A title for a format that has no comments, with the one that names the axes if there is one.
+fn take_title(title: &str, attributes: &mut Attributes) -> String {
+    let Some(space) = attributes.space() else { return title.into() };
+    attributes.comments.retain(|comment| comment != space.as_bytes());
+    format!("{title} {space}")
 }
 
 /// Takes the comments as `#` lines.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Conversion, stream, write_floats, write_point};
+use super::{Conversion, stream, take_title, write_floats, write_point};
 use crate::files::common::mesh::area_normal;
 use crate::files::common::motion::{Motion, Precision};
 use crate::files::common::scalar::Scalar;
@@ -21,7 +21,10 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
         || motion.precisions.iter().all(|precision| matches!(precision, Precision::Typed(Scalar::F32)));
     if let (true, Ok(count)) = (fits, u32::try_from(triangles.len())) {
         motion.precisions = [Precision::SINGLE; 3];
-        out.write_all(&[format!("{:HEADER_LEN$}", "Binary STL").as_bytes(), &count.to_le_bytes()].concat())?;
+        out.write_all(
+            &[format!("{:HEADER_LEN$}", take_title("Binary STL", attributes)).as_bytes(), &count.to_le_bytes()]
+                .concat(),
+        )?;
         return stream(out, triangles.len(), |triangle, out| {
             let corners = triangles[triangle].map(|vertex| motion.stored_position(vertex as usize).map(|x| x as f32));
             for vector in [unit_normal(&triangles[triangle], motion)].iter().chain(&corners) {
@@ -32,7 +35,8 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
     }
     warnings
         .push("the STL is text, since a binary one's 32-bit floats would round these coordinates too coarsely".into());
-    out.write_all(b"solid mesh\n")?;
+    let name = take_title("mesh", attributes);
+    writeln!(out, "solid {name}")?;
     stream(out, triangles.len(), |triangle, out| {
         out.extend(b"facet normal");
         write_floats(&unit_normal(&triangles[triangle], motion), out);
@@ -44,7 +48,7 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
         }
         out.extend(b" endloop\nendfacet\n");
     })?;
-    out.write_all(b"endsolid mesh\n")
+    writeln!(out, "endsolid {name}")
 }
 
 fn unit_normal(triangle: &[u32; 3], motion: &Motion) -> [f32; 3] {

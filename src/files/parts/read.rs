@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::window::Windows;
 use super::{Extent, Faces, Kind, Outline, Point, Precision};
+use crate::files::common::commas::Commas;
 use crate::files::common::error::Parsed;
 use crate::files::common::file_map::{FileMap, VectorKind};
 use crate::files::common::home::Home;
@@ -124,6 +125,24 @@ impl Part<'_> {
     /// The faces with fewer than three corners that no warning tells of yet.
     pub(crate) fn improper_faces(&self) -> usize {
         if self.outline.is_whole() { 0 } else { self.faces().len() - self.faces().proper_count() }
+    }
+
+    /// Whether its numbers show the file's commas to be decimal ones; `None` if they have no commas.
+    pub(crate) fn has_decimal_commas(&self) -> Option<bool> {
+        match self.commas() {
+            Commas::None => None,
+            found => Some(matches!(found, Commas::Decimal)),
+        }
+    }
+
+    /// Fails if it has commas that leave a doubt.
+    pub(crate) fn check_commas(&self) -> Result<(), FileError> {
+        let (windows, bytes) = (self.outline.windows()?, &self.file.bytes);
+        self.commas().check(bytes).map_err(|error| windows.invalid(error, bytes, self.extent.span.start))
+    }
+
+    fn commas(&self) -> Commas {
+        self.file.content.commas(&self.file.bytes, &self.file.mesh)
     }
 
     pub(crate) fn warnings(&self) -> &[String] {

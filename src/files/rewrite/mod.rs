@@ -4,6 +4,7 @@ pub(super) mod gltf;
 
 use std::io::{self, Write};
 
+use super::common::commas::Commas;
 use super::common::file_map::{Component, Encoding, FileMap, VectorKind};
 use super::common::mesh::PolygonMesh;
 use super::common::motion::{Motion, Precision, changed, rounding_warning};
@@ -75,7 +76,8 @@ pub(super) fn rewrite_with<L: FileMap>(
         Some(Normals { vectors, precisions: file_map.precisions(bytes, mesh, kind) })
     });
 
-    let editor = Editor { bytes, mesh, motion, normals };
+    let has_commas = !matches!(Commas::of(file_map, bytes, mesh), Commas::None);
+    let editor = Editor { bytes, mesh, motion, normals, has_commas };
     let edit = |piece: &&L::Piece, edited: &mut Vec<u8>| {
         edited.clear();
         match file_map.encoding() {
@@ -100,6 +102,7 @@ struct Editor<'a> {
     motion: Motion<'a>,
     /// Those of corners, then those of faces.
     normals: [Option<Normals>; 2],
+    has_commas: bool,
 }
 
 impl Editor<'_> {
@@ -144,12 +147,16 @@ impl Editor<'_> {
         self.walk_changes(file_map, piece, |field, kind, value, precision| {
             edited.extend_from_slice(&self.bytes[rest.start..field.start]);
             rest.start = field.end;
+            let start = edited.len();
             match precision {
                 Precision::Decimal(number_format) if self.motion.is_rounded && kind == VectorKind::Position => {
                     number_format.write_exactly(value, edited);
                 }
                 Precision::Decimal(number_format) => number_format.write(value, edited),
                 Precision::Typed(scalar) => number_format::write_integer(scalar.nearest(value) as i128, edited),
+            }
+            if self.has_commas {
+                edited[start..].iter_mut().filter(|byte| **byte == b'.').for_each(|point| *point = b',');
             }
         });
         edited.extend_from_slice(&self.bytes[rest]);

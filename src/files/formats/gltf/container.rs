@@ -12,7 +12,7 @@ use crate::files::common::scalar::Scalar;
 use crate::files::common::text::{self, Span};
 
 /// The file's header, and that of its first chunk.
-pub(super) const JSON_START: usize = 20;
+pub(crate) const JSON_START: usize = 20;
 const VERSION_1: &str = "this is glTF 1, which planish does not read: update it to glTF 2, as `gltf-pipeline` does";
 
 /// The extensions that planish reads, and those that it knows to have no bearing on the surface.
@@ -20,7 +20,7 @@ const KNOWN_EXTENSIONS: &str = "\
     KHR_draco_mesh_compression KHR_mesh_quantization KHR_meshopt_compression EXT_meshopt_compression \
     EXT_mesh_gpu_instancing EXT_mesh_features EXT_mesh_manifold EXT_instance_features EXT_structural_metadata \
     KHR_animation_pointer KHR_node_visibility KHR_xmp KHR_xmp_json_ld CESIUM_RTC CESIUM_primitive_outline \
-    KHR_lights_punctual EXT_lights_ies EXT_lights_image_based KHR_blend KHR_techniques_webgl \
+    KHR_lights_punctual EXT_lights_ies EXT_lights_image_based KHR_blend KHR_technique_webgl KHR_techniques_webgl \
     KHR_texture_basisu KHR_texture_transform EXT_texture_avif EXT_texture_webp MSFT_texture_dds \
     KHR_materials_anisotropy KHR_materials_clearcoat KHR_materials_common KHR_materials_diffuse_transmission \
     KHR_materials_dispersion KHR_materials_emissive_strength KHR_materials_ior KHR_materials_iridescence \

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::Gltf;
 use super::primitive::{NORMAL, POSITION, Primitive};
-use crate::files::common::attributes::{AtCorners, Attributes, Color, linear_to_srgb};
+use crate::files::common::attributes::{AtCorners, Attributes, Color, linear_to_srgb, space_in};
 use crate::files::common::error::{Parsed, quote};
 use crate::files::common::home::Home;
 use crate::files::common::mesh::{Faces, Point, PolygonMesh};
@@ -76,7 +76,7 @@ impl Gltf {
             vertex_colors: colors,
             normals: normals.slots.map(|_| AtCorners { values: normals.values, slots: Some(normal_slots) }),
             uvs: uvs.slots.map(|_| AtCorners { values: uvs.values, slots: Some(uv_slots) }),
-            comments: self.copyright().into_iter().collect(),
+            comments: self.copyright().into_iter().chain(self.space()).collect(),
             appearance: (!appearance.materials.is_empty()).then_some(appearance),
             others: lost.into_iter().collect(),
             ..Attributes::default()
@@ -137,6 +137,11 @@ impl Gltf {
             }
         }
         colors
+    }
+
+    /// As a conversion to glTF has noted it.
+    fn space(&self) -> Option<Vec<u8>> {
+        space_in(self.asset.root().child("asset")?.text("generator").ok()??.as_bytes()).map(Into::into)
     }
 
     fn copyright(&self) -> Option<Vec<u8>> {

@@ -27,8 +27,8 @@ impl Transform {
         is_sound.then_some(Self { linear, inverse, offset })
     }
 
-    fn identity() -> Self {
-        Self { linear: Matrix3::identity(), inverse: Matrix3::identity(), offset: Vector3::zeros() }
+    fn shift(offset: Vector3<f64>) -> Self {
+        Self { linear: Matrix3::identity(), inverse: Matrix3::identity(), offset }
     }
 
     pub(super) fn bits(&self) -> Vec<u64> {
@@ -63,8 +63,8 @@ impl Transform {
         self.linear.column_iter().map(|axis| axis.norm()).fold(0.0, f64::max)
     }
 
-    pub(super) fn distance_from_origin(self) -> f64 {
-        self.offset.amax()
+    pub(super) fn distance_from(self, centre: Vector3<f64>) -> f64 {
+        (self.offset - centre).amax()
     }
 }
 
@@ -73,10 +73,17 @@ fn unit(vector: Vector3<f64>) -> [f64; 3] {
     if vector.norm_squared().is_normal() { vector.normalize().into() } else { [0.0; 3] }
 }
 
+/// Where a tile of the globe has its origin. The extension gives that with z up, and glTF has y up.
+pub(super) fn centre(root: Object) -> Parsed<Vector3<f64>> {
+    let given = root.extension("CESIUM_RTC").map(|extension| extension.numbers("center")).transpose()?.flatten();
+    Ok(given.map_or(Vector3::zeros(), |[x, y, z]| Vector3::new(x, z, -y)))
+}
+
 /// The instances of each mesh that the default scene shows. A mesh that it does not show has one all the same.
 pub(super) fn instances(asset: &Asset, allowance: &mut Allowance) -> Parsed<Vec<Vec<Transform>>> {
     let (root, nodes) = (asset.root(), asset.root().entries("nodes")?);
-    let (order, shown, worlds) = walk(root, &nodes)?;
+    let centre = centre(root)?;
+    let (order, shown, worlds) = walk(root, &nodes, centre)?;
     let mut instances = vec![Vec::new(); root.list("meshes")?.len()];
     for (place, &index) in order.iter().enumerate() {
         let Some(mesh) = nodes[index].whole("mesh")? else { continue };
@@ -95,13 +102,13 @@ pub(super) fn instances(asset: &Asset, allowance: &mut Allowance) -> Parsed<Vec<
     }
     for transforms in &mut instances {
         transforms.dedup();
-        transforms.extend(transforms.is_empty().then(Transform::identity));
+        transforms.extend(transforms.is_empty().then(|| Transform::shift(centre)));
     }
     Ok(instances)
 }
 
 /// The nodes depth first, how many of the first are in the default scene, and each one's place in the world.
-fn walk(root: Object, nodes: &[Object]) -> Parsed<(Vec<usize>, usize, Vec<Matrix4<f64>>)> {
+fn walk(root: Object, nodes: &[Object], centre: Vector3<f64>) -> Parsed<(Vec<usize>, usize, Vec<Matrix4<f64>>)> {
     let children = nodes.iter().map(|node| node.indices("children")).collect::<Parsed<Vec<_>>>()?;
     let mut has_parent = vec![false; nodes.len()];
     for &child in children.iter().flatten() {
@@ -115,7 +122,7 @@ fn walk(root: Object, nodes: &[Object]) -> Parsed<(Vec<usize>, usize, Vec<Matrix
     for tops in [scene.as_ref().unwrap_or(&all), &all] {
         shown = order.len();
         let tops = tops.iter().rev().filter(|&&top| has_parent.get(top) == Some(&false));
-        let mut stack: Vec<_> = tops.map(|&top| (top, Matrix4::identity())).collect();
+        let mut stack: Vec<_> = tops.map(|&top| (top, Matrix4::new_translation(&centre))).collect();
         while let Some((index, parent)) = stack.pop() {
             if worlds[index].is_none() {
                 let world = *worlds[index].insert(parent * local_matrix(nodes[index])?);

@@ -58,13 +58,14 @@ impl Gltf {
         if has_several_grids {
             // The exporter worked in floats, and may have rounded the node's numbers too.
             const FLOATS: f64 = 2.0 * f32::EPSILON as f64;
+            let centre = super::scene::centre(self.asset.root())?;
             self.has_mixed_seams = seams::close(&mut points, &corners, |vertex| {
                 let set = &sets[sets.partition_point(|set| set.vertices.end <= vertex)];
                 let (half_diagonal, transform) = (0.75f64.sqrt() * set.step, self.transform(vertex));
                 Rounding {
                     grid: (self.transform_of_vertex[vertex], set.grid),
                     of_vertex: (FLOATS * f64::from(magnitudes[vertex]) + half_diagonal) * transform.scale(),
-                    of_node: FLOATS * transform.distance_from_origin(),
+                    of_node: FLOATS * transform.distance_from(centre),
                 }
             });
         }

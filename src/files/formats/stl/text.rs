@@ -27,7 +27,7 @@ struct ParsedPiece {
 }
 
 pub(crate) fn ends_facet(line: &[u8]) -> bool {
-    line.eq_ignore_ascii_case(b"endfacet")
+    line.iter().filter(|&&byte| !text::is_blank(byte)).map(u8::to_ascii_lowercase).eq(*b"endfacet")
 }
 
 /// Reads a stretch that starts and ends between facets. Also tells whether `endsolid` is missing after its last.
@@ -172,7 +172,7 @@ fn walk_facet(bytes: &[u8], tokens: &mut Tokens, visit: &mut impl FnMut(Event) -
         if is(bytes, &token, "vertex") {
             corners += 1;
             visit(Event::Vertex(triple(tokens)?))?;
-        } else if is(bytes, &token, "endfacet") {
+        } else if is(bytes, &token, "endfacet") || is(bytes, &token, "end") && skips(bytes, tokens, "facet") {
             if corners < 3 {
                 return Err(ParseError::in_text(token.start, "this facet has fewer than 3 vertices"));
             }
@@ -188,10 +188,17 @@ fn walk_facet(bytes: &[u8], tokens: &mut Tokens, visit: &mut impl FnMut(Event) -
                 }
                 visit(Event::Normal(normal))?;
             }
-        } else if !["outer", "loop", "endloop", "outerloop"].iter().any(|keyword| is(bytes, &token, keyword)) {
+        } else if !(["outer", "loop", "endloop", "outerloop"].iter().any(|keyword| is(bytes, &token, keyword))
+            || is(bytes, &token, "end") && skips(bytes, tokens, "loop"))
+        {
             return Err(unexpected(bytes, token, "`vertex`, `endloop` or `endfacet`"));
         }
     }
+}
+
+/// Takes the next token if it is the keyword.
+fn skips(bytes: &[u8], tokens: &mut Tokens, keyword: &str) -> bool {
+    tokens.clone().next().is_some_and(|token| is(bytes, &token, keyword)) && tokens.next().is_some()
 }
 
 #[cold]

@@ -41,6 +41,19 @@ impl<'a> Draft<'a> {
         }
     }
 
+    /// Whether it has tables of 64-bit numbers, for whose sake a GLB's chunks must end at multiples of [`ALIGNMENT`].
+    pub(super) fn has_metadata(&self) -> bool {
+        ["EXT_structural_metadata", "EXT_feature_metadata"]
+            .iter()
+            .any(|name| self.json["extensions"].get(name).is_some())
+    }
+
+    pub(super) fn pad_chunk(&mut self) {
+        if let Some(Buffer { origin: Origin::Chunk, data: Cow::Owned(data), .. }) = self.buffers.first_mut() {
+            data.resize(data.len().next_multiple_of(ALIGNMENT), 0);
+        }
+    }
+
     /// A buffer that can take more data. There may have been none.
     pub(super) fn any_buffer(&mut self) -> usize {
         self.buffers.iter().position(|buffer| buffer.origin != Origin::Nowhere).unwrap_or_else(|| {

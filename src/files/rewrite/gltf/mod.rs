@@ -17,7 +17,7 @@ use crate::files::formats::Format;
 use crate::files::formats::gltf::asset::Origin;
 use crate::files::formats::gltf::{Gltf, container};
 use crate::files::links::Links;
-use draft::Draft;
+use draft::{ALIGNMENT, Draft};
 
 /// Returns warnings. `home` is the input's folder.
 pub(crate) fn rewrite(
@@ -38,6 +38,10 @@ pub(crate) fn rewrite(
     if is_binary && !old.is_binary {
         draft.gather_in_chunk(gltf, home);
     }
+    let is_aligned = is_binary && draft.has_metadata();
+    if is_aligned {
+        draft.pad_chunk();
+    }
     draft.locate_buffers(is_binary, home, companions);
     if companions.has_folder() {
         draft.keep_images(&mut Links { home, companions, warnings: &mut warnings });
@@ -51,6 +55,9 @@ pub(crate) fn rewrite(
     let old_text = str::from_utf8(&asset.bytes[old.json.clone()]).map_err(io::Error::other)?;
     splice::write(old_text, &asset.json, &draft.json, &mut text)?;
     let (other_chunks, surplus) = (&asset.bytes[old.other_chunks.clone()], &asset.bytes[old.surplus.clone()]);
+    if is_aligned {
+        text.resize((container::JSON_START + text.len()).next_multiple_of(ALIGNMENT) - container::JSON_START, b' ');
+    }
     if is_binary {
         container::write_glb(&text, chunk.map(|chunk| &chunk.data[..]), other_chunks, out)?;
         out.write_all(surplus)?;
