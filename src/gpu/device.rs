@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 use super::Pipelines;
 use super::cache::CacheFile;
+use super::memory::stages_in_small_heap;
 use super::pipelines::Compiled;
 use crate::platform::{block_on, settle};
 use crate::stages::{Budget, Program};
@@ -37,9 +38,35 @@ pub(crate) fn instance_descriptor(backends: wgpu::Backends) -> wgpu::InstanceDes
 
 pub(crate) type Found = (AdapterInfo, wgpu::Adapter);
 
+async fn adapters_of(descriptor: wgpu::InstanceDescriptor) -> Vec<wgpu::Adapter> {
+    let instance = wgpu::Instance::new(descriptor);
+    // A browser shows only one, and on a laptop that is the weaker unless it is asked.
+    if cfg!(target_family = "wasm") {
+        let wish = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::HighPerformance,
+            ..Default::default()
+        };
+        return instance.request_adapter(&wish).await.into_iter().collect();
+    }
+    instance.enumerate_adapters(wgpu::Backends::all()).await
+}
+
 async fn enumerate(backends: wgpu::Backends) -> Vec<Found> {
-    let instance = wgpu::Instance::new(instance_descriptor(backends));
-    let mut found = instance.enumerate_adapters(wgpu::Backends::all()).await;
+    let mut found = adapters_of(instance_descriptor(backends)).await;
+    // wgpu holds an upload to the threshold of that small heap, and loses the device if it fails. With no threshold,
+    // what does not fit there goes to the host's memory.
+    if found.iter().any(stages_in_small_heap) {
+        let unbounded = wgpu::InstanceDescriptor {
+            memory_budget_thresholds: Default::default(),
+            ..instance_descriptor(wgpu::Backends::VULKAN)
+        };
+        let mut twins = adapters_of(unbounded).await;
+        for adapter in found.iter_mut().filter(|adapter| stages_in_small_heap(adapter)) {
+            if let Some(twin) = twins.iter().position(|twin| twin.get_info() == adapter.get_info()) {
+                *adapter = twins.remove(twin);
+            }
+        }
+    }
     found.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::COMPUTE_SHADERS));
     let rank = |info: &wgpu::AdapterInfo| match info.device_type {
         wgpu::DeviceType::DiscreteGpu => (0, "discrete"),

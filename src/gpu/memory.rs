@@ -27,21 +27,64 @@ pub(super) fn own_bytes(adapter: &wgpu::Adapter) -> Option<u64> {
 
 /// wgpu does not pass this on, so it is asked of the interface below.
 pub(crate) fn reported_bytes(adapter: &wgpu::Adapter) -> Option<u64> {
-    #[cfg(any(target_os = "linux", windows))]
-    // SAFETY: the handles are only asked for their properties, while the adapter lives.
+    #[cfg(windows)]
+    // SAFETY: the handle is only asked for its properties, while the adapter lives.
     unsafe {
-        if let Some(vulkan) = adapter.as_hal::<wgpu::hal::api::Vulkan>() {
-            const DEVICE_LOCAL: u32 = 1;
-            let instance = vulkan.shared_instance().raw_instance();
-            let memory = instance.get_physical_device_memory_properties(vulkan.raw_physical_device());
-            let own = memory.memory_heaps_as_slice().iter().filter(|heap| heap.flags.as_raw() & DEVICE_LOCAL != 0);
-            return own.map(|heap| heap.size).max();
-        }
-        #[cfg(windows)]
         if let Some(dx12) = adapter.as_hal::<wgpu::hal::api::Dx12>() {
             return dx12.raw_adapter().GetDesc2().ok().map(|description| description.DedicatedVideoMemory as u64);
         }
     }
+    largest_own_heap(&vulkan_memory(adapter))
+}
+
+/// Whether uploads pass through a small window into the card's memory, as on Vulkan without resizable BAR.
+pub(super) fn stages_in_small_heap(adapter: &wgpu::Adapter) -> bool {
+    has_small_window(&vulkan_memory(adapter))
+}
+
+/// One of Vulkan's types of memory: its flags, and the size of its heap.
+type MemoryType = (u32, u64);
+const DEVICE_LOCAL: u32 = 1;
+/// Also visible to the host, and coherent. wgpu stages in the first such type.
+const WINDOW: u32 = DEVICE_LOCAL | 2 | 4;
+
+fn largest_own_heap(types: &[MemoryType]) -> Option<u64> {
+    types.iter().filter(|(flags, _)| flags & DEVICE_LOCAL != 0).map(|&(_, heap)| heap).max()
+}
+
+fn has_small_window(types: &[MemoryType]) -> bool {
+    types
+        .iter()
+        .find(|(flags, _)| flags & WINDOW == WINDOW)
+        .is_some_and(|&(_, heap)| Some(heap) < largest_own_heap(types))
+}
+
+/// Empty on any other interface.
+fn vulkan_memory(adapter: &wgpu::Adapter) -> Vec<MemoryType> {
+    #[cfg(any(target_os = "linux", windows))]
+    // SAFETY: the handles are only asked for their properties, while the adapter lives.
+    unsafe {
+        if let Some(vulkan) = adapter.as_hal::<wgpu::hal::api::Vulkan>() {
+            let instance = vulkan.shared_instance().raw_instance();
+            let memory = instance.get_physical_device_memory_properties(vulkan.raw_physical_device());
+            let types = memory.memory_types_as_slice().iter();
+            return types
+                .map(|kind| (kind.property_flags.as_raw(), memory.memory_heaps[kind.heap_index as usize].size))
+                .collect();
+        }
+    }
     let _ = adapter;
-    None
+    Vec::new()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_card_without_resizable_bar_has_a_small_window() {
+        let (card, host) = ((DEVICE_LOCAL, 8 << 30), (WINDOW & !DEVICE_LOCAL, 32 << 30));
+        assert!(has_small_window(&[card, host, (WINDOW, 256 << 20)]));
+        assert!(!has_small_window(&[card, host, (WINDOW, card.1)]) && !has_small_window(&[card, host]));
+    }
 }

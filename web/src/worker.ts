@@ -1,6 +1,7 @@
 // Runs the page's tasks on the library, one after another.
 
 import load, { Workbench, on_fatal_error } from "../generated/planish_web.js";
+import { askOnlyForKnownLimits } from "./known-limits";
 import type { Reply, Request, Scan, Summary, Task, Tasks } from "./protocol";
 import { isLowered } from "./stop-flag";
 
@@ -38,6 +39,7 @@ function send(reply: Reply, transfer: Transferable[] = []): void {
 async function start(backend: string): Promise<Workbench> {
   await load({ module_or_path: "planish_web_bg.wasm" });
   on_fatal_error((message: string) => send({ kind: "crashed", message }));
+  askOnlyForKnownLimits();
   return Workbench.start(backend);
 }
 

@@ -58,6 +58,18 @@ test("a hardware adapter is taken, and the CPU takes over when it is lost", asyn
   await expect(page.getByLabel("Warnings")).toContainText(/lost.*finished on the CPU/);
 });
 
+test("a browser that lacks the newest limits keeps its GPU", async ({ page }) => {
+  const older = `const newer = Object.keys(GPUSupportedLimits.prototype).filter((name) => /In\\w+Stage$/.test(name));
+    for (const name of newer) delete GPUSupportedLimits.prototype[name];
+    const { requestDevice } = GPUAdapter.prototype;
+    GPUAdapter.prototype.requestDevice = async function (wish) {
+      if (Object.keys(wish.requiredLimits).some((name) => !(name in this.limits))) throw new Error("unknown limit");
+      return requestDevice.call(this, wish);
+    }`;
+  await visitWith(page, `${HARDWARE};${older}`);
+  await expectSampleOn(page, "GPU");
+});
+
 test("an unknown back end is refused", async ({ page }) => {
   await page.goto("?backend=tpu");
   await expect(page.getByRole("alert")).toContainText('must be one of auto, gpu, cpu, not "tpu"');
