@@ -6,6 +6,7 @@ mod bounds;
 mod habits;
 mod joining;
 mod losses;
+mod routes;
 #[path = "../engine/shapes.rs"]
 mod shapes;
 
