@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::{Failure, picture, refuse_to_overwrite, streams};
 use crate::evaluate::{Comparison, Mesh, compare};
 use crate::files::{AtomicFile, BufferUsers, MeshFile, MeshOutput};
-use crate::{Denoiser, Options, Progress, Report};
+use crate::{Backend, Denoiser, Options, Progress, Report};
 
 /// What one run reads and writes.
 #[derive(Debug, Clone)]
@@ -35,6 +35,8 @@ pub struct DenoiseJob {
     pub(super) paths: Paths,
     pub(super) options: Options,
     pub(super) mesh: MeshFile,
+    /// Whatever the denoiser that it is given.
+    pub(super) stays_on_cpu: bool,
     output: MeshOutput,
     normals: Option<AtomicFile>,
     preview: Option<AtomicFile>,
@@ -89,6 +91,7 @@ impl DenoiseJob {
             paths,
             options,
             mesh,
+            stays_on_cpu: false,
             output,
             normals,
             preview,
@@ -104,7 +107,10 @@ impl DenoiseJob {
         progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Finished, Failure> {
         let Self { paths, mesh, .. } = self;
-        let denoised = denoiser
+        let cpu = self.stays_on_cpu.then(|| Denoiser::new(Backend::Cpu, None)).transpose().map_err(Failure::Device)?;
+        let denoised = cpu
+            .as_ref()
+            .unwrap_or(denoiser)
             .denoise_with_progress(mesh.positions(), mesh.triangles(), &self.options, progress)
             .map_err(|error| Failure::Solve(paths.input.clone(), error))?;
 

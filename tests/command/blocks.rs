@@ -203,7 +203,10 @@ fn wide_noise_gzip_a_pipe_and_a_gpu_go_through_blocks() {
     .unwrap();
     assert!(shell.shape("c.ply").positions == shell.shape("b.ply.gz").positions);
 
-    let report = shell.json("denoise noisy.ply -o gpu.ply --backend gpu --total-memory 290M");
+    // A stream goes through blocks, however short it is.
+    let mut piped = shell.command("denoise - -o gpu.ply --backend gpu --total-memory 290M --json");
+    let output = piped.stdin(fs::File::open(shell.path("noisy.ply")).unwrap()).output().unwrap();
+    let report: Value = serde_json::from_str(&texts(output, 0).0).unwrap();
     assert!(
         report["blocks"]["count"] == 1 && report["backend"] == "gpu" && report["adapter"]["name"].is_string(),
         "{report}"

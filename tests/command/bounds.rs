@@ -33,7 +33,7 @@ fn a_file_that_holds_more_than_its_length_suggests_goes_through_blocks() {
     shell.put("flat.stl", text_stl(&flat));
     shell.run("denoise flat.stl -o flat.stl.gz --strength 0", 0);
     assert!(shell.json("denoise flat.stl.gz -o out.stl --total-memory 80M")["blocks"].is_object());
-    // Its faces take twelve bytes each.
+    // Its faces take five bytes a triangle.
     shell.put("dense.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\n".to_owned() + &"f 1 2 4 3\n".repeat(40_000));
     assert!(shell.json("denoise dense.obj -o out.obj --total-memory 50M")["blocks"].is_object());
 }

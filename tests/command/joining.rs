@@ -84,8 +84,27 @@ fn a_vertex_with_very_many_faces_goes_through_blocks() {
         for count in ["components", "welded_vertices", "degenerate_faces", "duplicate_faces"] {
             assert_eq!(whole["findings"][count], cut["findings"][count], "{flags}: {count}");
         }
-        let mut apart = shell.shape("whole.ply").distances(&shell.shape("cut.ply"));
+        // Each tile moves the hub by the faces that it has of it, so the results agree only roughly.
+        let [moved, apart] = ["speckled.ply", "cut.ply"].map(|name| {
+            let mut distances = shell.moves("whole.ply", name);
+            distances.sort_by(f64::total_cmp);
+            distances[distances.len() / 2]
+        });
+        assert!(apart < 0.6 * moved, "{flags}: {apart} of {moved}");
+    }
+}
+
+#[test]
+fn slivers_between_distant_places_leave_tiles_and_blocks_near_the_whole() {
+    let (shell, mut shape) = (Shell::new(), Shape::roof(300, 0.2));
+    let anywhere = |draw: usize| (uniform(6, draw) * 89_999.0) as u32;
+    shape.triangles.extend((0..1800).flat_map(|i| [anywhere(2 * i), anywhere(2 * i) + 1, anywhere(2 * i + 1)]));
+    shell.save("slivers.ply", &shape);
+    shell.run("denoise slivers.ply -o whole.ply --tile-faces 200000", 0);
+    for flags in [SMALL, "--tile-faces 30000"] {
+        shell.run(&format!("denoise slivers.ply -o cut.ply {flags}"), 0);
+        let mut apart = shell.moves("whole.ply", "cut.ply");
         apart.sort_by(f64::total_cmp);
-        assert!(apart[apart.len() / 2] < 0.02, "{flags}: {}", apart[apart.len() / 2]);
+        assert!(apart[apart.len() * 9 / 10] < 0.02, "{flags}: {}", apart[apart.len() * 9 / 10]);
     }
 }

@@ -15,9 +15,9 @@ pub(super) const PROCESS: u64 = 16 * MIB;
 pub(super) const DRIVER: u64 = 250 * MIB;
 /// The records of each file of a job, beyond the few that the program's share covers.
 const BYTES_PER_FILE: u64 = 3 << 10;
-const COVERED_FILES: u64 = 1000;
+const COVERED_FILES: u64 = 2000;
 /// Under a lower bound, a GPU's driver would take too large a share.
-const WORTH_A_DRIVER: u64 = 1500 * MIB;
+pub(super) const WORTH_A_DRIVER: u64 = 1500 * MIB;
 /// What one task may take.
 const LEAST_LANE: u64 = 24 * MIB;
 const LARGEST_LANE: u64 = 400 * MIB;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::allotment::{Allotment, MIB};
 use super::exchange::{Channel, Clearing, Outbox, Scratch};
 use super::folder::Folder;
-use super::route::{Need, refusal};
+use super::route::{Need, backend_within, refusal};
 use super::state::{Entry, StageTime, State};
 use super::{Fault, Outcome, Resources, dealing, machine, reading, shading, solving, welding, writing};
 use crate::command::{Failure, Finished, Paths, streams};
@@ -121,10 +121,12 @@ impl Lease {
         if let Some(wanted) = refusal(first, options) {
             let cause = format!("{wanted} needs the whole mesh in memory");
             // One file of a batch may be too large where the next is not.
-            let need = resources.total_memory.filter(|_| files.len() == 1);
-            return Err(match need.and_then(|_| Need::of_file(first, options, backend, u64::MAX)) {
+            let bound = resources.total_memory.filter(|_| files.len() == 1);
+            let need_under =
+                |bound| Some(Need::of_file(first, options, backend_within(bound, backend), u64::MAX)?.least);
+            return Err(match bound.and_then(need_under).and_then(need_under) {
                 Some(need) => {
-                    let advice = format!("allow --total-memory {}M", need.least.div_ceil(MIB));
+                    let advice = format!("allow --total-memory {}M", need.div_ceil(MIB));
                     FileError::invalid(&first.input, format!("{cause}: {advice}")).into()
                 }
                 None => Failure::Usage(format!("{cause}, so it cannot go with a run in blocks")),

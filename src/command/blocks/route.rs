@@ -1,8 +1,9 @@
 //! Whether a file needs blocks.
 
 use super::Resources;
-use super::allotment::{DRIVER, MIB, PROCESS, sizes_of, solver_bytes};
+use super::allotment::{DRIVER, MIB, PROCESS, WORTH_A_DRIVER, sizes_of, solver_bytes};
 use super::machine::{available_memory, release_memory};
+use crate::choice::gpu_is_faster;
 use crate::command::words::bytes;
 use crate::command::{DenoiseJob, Paths, streams};
 use crate::files::Format;
@@ -28,12 +29,18 @@ pub fn certain_backend(backend: Backend, adapter: Option<&str>) -> Backend {
     if backend == Backend::Auto && adapter.is_some() { Backend::Gpu } else { backend }
 }
 
+/// A low bound has no room for a driver that was not asked for.
+pub(super) fn backend_within(bound: u64, backend: Backend) -> Backend {
+    if backend == Backend::Auto && bound < WORTH_A_DRIVER { Backend::Cpu } else { backend }
+}
+
 /// Chooses blocks for a surface that is in several files, or would not fit the bound or else the machine. For a run in
 /// memory with no bound, it keeps the solver to what is left.
 pub fn route(files: &[Paths], options: &mut Options, backend: Backend, resources: &Resources) -> Route {
     let [paths] = files else { return Route::InBlocks(None) };
     if let Some(bound) = resources.total_memory {
-        let fits = Need::of_file(paths, options, backend, bound).is_some_and(|need| need.least <= bound);
+        let fits = Need::of_file(paths, options, backend_within(bound, backend), bound)
+            .is_some_and(|need| need.least <= bound);
         return if fits { Route::InMemory(None) } else { Route::InBlocks(None) };
     }
     let found = if streams::is_standard(&paths.input) { None } else { estimate(&paths.input) };
@@ -57,6 +64,8 @@ pub fn route(files: &[Paths], options: &mut Options, backend: Backend, resources
 /// Holds a job to the bound, now that its mesh has been counted. `None` if it needs blocks after all.
 pub(crate) fn within_bound(mut job: DenoiseJob, backend: Backend, resources: &Resources) -> Option<DenoiseJob> {
     let Some(bound) = resources.total_memory else { return Some(job) };
+    let backend = backend_within(bound, backend);
+    job.stays_on_cpu = backend == Backend::Cpu;
     let need = Need::of(&Estimate::of(&job.mesh), &job.paths, &job.options, backend);
     need.confine(&mut job.options, bound);
     let job = Some(job).filter(|_| need.least <= bound);
@@ -92,12 +101,13 @@ impl Need {
 
     fn of(found: &Estimate, paths: &Paths, options: &Options, backend: Backend) -> Self {
         let (Estimate { bytes, vertices, faces, .. }, program) = (*found, Program::new(options, 1.0, false));
-        let driver = if backend == Backend::Gpu || backend == Backend::Auto && faces > 250_000 { DRIVER } else { 0 };
+        let may_win = backend == Backend::Auto && gpu_is_faster(program.traffic(faces as usize), 1, None);
+        let driver = if backend == Backend::Gpu || may_win { DRIVER } else { 0 };
         // The tiles that are kept from the survey overlap by a third.
         let kept = program.bytes_of(&program.surveyed(), sizes_of(faces + faces / 3)).min(Budget::CPU.kept_bytes);
         let normals = if paths.normals.is_some() { 10 * MIB + 40 * faces } else { 0 };
         let held = PROCESS + driver + bytes + 50 * faces + 130 * vertices + kept + normals;
-        let picture = if paths.preview.is_some() { 24 * MIB + 150 * faces } else { 0 };
+        let picture = if paths.preview.is_some() { 23 * MIB + 100 * faces } else { 0 };
         let writing = PROCESS + driver + found.whole_bytes(Format::from_path(&paths.output)) + normals + picture;
         let solver = |faces| solver_bytes(&program, faces).min(options.memory.unwrap_or(u64::MAX)) / 4 * 5;
         Self { held, solving: solver(2 * faces), least: writing.max(held + solver(faces.min(LEAST_SOLVED))) }

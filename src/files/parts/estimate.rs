@@ -5,12 +5,14 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
+use memchr::memrchr2;
+
 use crate::files::common::gzip;
 use crate::files::common::home::Home;
 use crate::files::common::limits::MIB;
 use crate::files::common::unicode::Utf16Or32;
 use crate::files::formats::gltf::skim::Skimmed;
-use crate::files::formats::{off, ply, recognize, stl};
+use crate::files::formats::{obj, off, ply, recognize, stl};
 use crate::files::{Content, Format, MeshFile};
 
 /// What gzip usually leaves of a mesh is no less than one part in so many.
@@ -49,10 +51,10 @@ impl Estimate {
     pub(crate) fn whole_bytes(&self, output: Option<Format>) -> u64 {
         let Self { bytes, vertices, faces, linked_bytes, format, .. } = *self;
         let is_gltf = |format: Option<Format>| format.is_some_and(Format::is_gltf);
-        // A glTF's buffers are built in memory, and so are their digits if they are embedded.
-        let rewriting = if is_gltf(format) { 3 * bytes } else { 2 * bytes } + 80 * vertices + 40 * faces;
-        let building = if is_gltf(output) { 150 * vertices + 60 * faces + 6 * linked_bytes } else { linked_bytes };
-        rewriting + if self.converts_to(output) { 60 * vertices + 30 * faces + building } else { 0 }
+        // Fitted to measured peaks. A glTF's buffers are built in memory, and so are their digits if they are embedded.
+        let rewriting = if is_gltf(format) { 5 * bytes / 2 } else { 2 * bytes } + 70 * vertices + 30 * faces;
+        let building = if is_gltf(output) { 80 * vertices + 20 * faces + 6 * linked_bytes } else { linked_bytes };
+        rewriting + if self.converts_to(output) { 80 * vertices + 40 * faces + building } else { 0 }
     }
 }
 
@@ -75,6 +77,18 @@ pub(crate) fn examine(source: &Path, name: &Path, output: Option<Format>, most: 
     if found.converts_to(output) {
         let linked = Start::of(source, name)?.linked_files(&home);
         found.linked_bytes = linked.iter().map(|file| len_of(file)).sum();
+        // It cannot go through blocks instead, so a generous guess would refuse it.
+        if found.format == Some(Format::Obj) {
+            let mut counts = obj::Counts::default();
+            let _ = Start::of(source, name)?.for_each_run(|lines| {
+                counts
+                    .iter_mut()
+                    .zip(obj::count(lines, obj::Counts::default(), None).within)
+                    .for_each(|(all, more)| *all += more);
+            });
+            let [vertices, faces] = [obj::VERTEX, obj::FACE].map(|keyword| counts[keyword] as u64);
+            (found.vertices, found.faces) = (vertices, faces.max(found.faces.min(2 * vertices)).max(found.faces / 3));
+        }
     }
     Some(found)
 }
@@ -117,6 +131,26 @@ impl Start {
         Cursor::new(self.bytes).chain(self.rest)
     }
 
+    /// Gives all of the text as UTF-8, in runs of whole lines unless one is very long.
+    pub fn for_each_run(self, mut visit: impl FnMut(&[u8])) -> io::Result<()> {
+        let encoding = Utf16Or32::detect(&self.bytes);
+        let (mut stream, mut lines) = (self.into_stream(), Vec::new());
+        loop {
+            let mut run = Vec::with_capacity(MIB);
+            let is_last = stream.by_ref().take(MIB as u64).read_to_end(&mut run)? < MIB;
+            lines.extend(match encoding {
+                Some(encoding) => encoding.to_utf8(&run)?,
+                None => run,
+            });
+            let end = memrchr2(b'\n', b'\r', &lines).filter(|_| !is_last).map_or(lines.len(), |end| end + 1);
+            visit(&lines[..end]);
+            lines.drain(..end);
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+
     fn estimate(self, home: &Home) -> Estimate {
         let (mut bytes, format) = (self.len, self.format);
         let divided = divisible(&self.bytes, bytes, self.named);
@@ -143,6 +177,8 @@ impl Start {
             Some(Format::Gltf | Format::Glb) => Skimmed::read(self.into_stream()).map(|skimmed| {
                 let [vertices, faces, decoded] = skimmed.counts();
                 let buffers = skimmed.buffer_files(home).into_iter().filter_map(|name| home.identify(&name));
+                // Embedded data is held both as digits and decoded.
+                bytes *= if format == Some(Format::Gltf) { 2 } else { 1 };
                 bytes += buffers.map(|file| len_of(&file)).sum::<u64>();
                 bytes = bytes.max(decoded) + TREE_GROWTH * skimmed.json_len;
                 [vertices, faces]

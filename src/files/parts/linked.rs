@@ -1,14 +1,11 @@
 //! Finds the files that a mesh links to, without holding the mesh.
 
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use memchr::{memmem, memrchr2};
+use memchr::memmem;
 
 use super::estimate::Start;
 use crate::files::common::home::{Home, path_of};
-use crate::files::common::limits::MIB;
-use crate::files::common::unicode::Utf16Or32;
 use crate::files::formats::gltf::skim::Skimmed;
 use crate::files::formats::{mtl, obj, ply};
 use crate::files::{Format, materials};
@@ -52,25 +49,5 @@ impl Start {
         files.sort();
         files.dedup();
         files
-    }
-
-    /// Gives all of the text as UTF-8, in runs of whole lines unless one is very long.
-    fn for_each_run(self, mut visit: impl FnMut(&[u8])) -> io::Result<()> {
-        let encoding = Utf16Or32::detect(&self.bytes);
-        let (mut stream, mut lines) = (self.into_stream(), Vec::new());
-        loop {
-            let mut run = Vec::with_capacity(MIB);
-            let is_last = stream.by_ref().take(MIB as u64).read_to_end(&mut run)? < MIB;
-            lines.extend(match encoding {
-                Some(encoding) => encoding.to_utf8(&run)?,
-                None => run,
-            });
-            let end = memrchr2(b'\n', b'\r', &lines).filter(|_| !is_last).map_or(lines.len(), |end| end + 1);
-            visit(&lines[..end]);
-            lines.drain(..end);
-            if is_last {
-                return Ok(());
-            }
-        }
     }
 }

@@ -24,6 +24,7 @@ pub(crate) struct Skimmed {
     meshes: Value,
     /// Of the JSON without its embedded data.
     #[serde(skip)]
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only a run under a bound asks"))]
     pub(crate) json_len: u64,
 }
 
