@@ -23,8 +23,10 @@ const LEAST_LANE: u64 = 24 * MIB;
 const LARGEST_LANE: u64 = 400 * MIB;
 /// What a task leaves to the solver, if it can.
 const SOLVER: u64 = 75 * MIB;
-/// For each face that a block is meant to have. It may get half as many again, with its halo.
+/// For each face that a block is meant to have. It may get some more.
 const BYTES_PER_FACE: u64 = 170;
+/// What a block holds while the solver runs, for each of its faces and those of its halo.
+const SOLVING_PER_FACE: u64 = 110;
 /// A part takes up to so many times its length.
 const PART_GROWTH: u64 = 32;
 
@@ -83,7 +85,7 @@ impl Allotment {
     /// For the solver's working buffers in a block of so many faces with its halo. Cutting out a tile takes a quarter as
     /// much again.
     pub fn solver_bytes(self, faces: usize) -> u64 {
-        let held = BYTES_PER_FACE * self.block_faces.max(faces * 2 / 3) as u64;
+        let held = (BYTES_PER_FACE * self.block_faces as u64).max(SOLVING_PER_FACE * faces as u64);
         self.lane.saturating_sub(held).max(self.lane / 4) * 4 / 5
     }
 
@@ -103,9 +105,13 @@ impl Allotment {
 
     /// What to tell one whose task takes so many bytes.
     pub fn advice(self, bytes: u64) -> String {
+        format!("allow --total-memory {}M", self.mebibytes_for(bytes))
+    }
+
+    pub fn mebibytes_for(self, bytes: u64) -> u64 {
         let total = self.reserved + bytes;
         let driver = if total >= WORTH_A_DRIVER && self.reserved < DRIVER { DRIVER } else { 0 };
-        format!("allow --total-memory {}M", (total + driver).div_ceil(MIB))
+        (total + driver).div_ceil(MIB)
     }
 
     /// The least memory for tasks, by steps of a quarter, under which the allotment is `good`.
@@ -120,7 +126,7 @@ impl Allotment {
         // A square of n² faces is n / √2 cells wide, and each ring adds a cell at both ends.
         let with_halo = |own: f64| (own.sqrt() + 2.0 * std::f64::consts::SQRT_2 * halo as f64).powi(2);
         let budget = self.solver_bytes(with_halo(block).min(faces) as usize);
-        let fits = |own: f64| program.bytes(sizes_of(if own < faces { with_halo(own) } else { own } as u64)) <= budget;
+        let fits = |own: f64| solver_bytes(program, if own < faces { with_halo(own) } else { own } as u64) <= budget;
         let halves = std::iter::successors(Some(block), |own| Some(own / 2.0).filter(|&own| own >= 50.0));
         halves.into_iter().find(|&own| fits(own)).map(|own| with_halo(own).min(faces) / own)
     }

@@ -165,7 +165,10 @@ fn slowness(allotment: Allotment, program: &Program, faces: u64, measures: Measu
     let enough = || allotment.least_that(|more| overlap(more).is_some_and(|times| times < SLOW / 2.0));
     match (overlap(allotment), overlap(allotment).is_none_or(|times| times >= SLOW).then(enough).flatten()) {
         (_, None) => Ok(None),
-        (None, Some(bytes)) => Err(format!("noise this wide needs more memory: {}", allotment.advice(bytes))),
+        (None, Some(bytes)) => {
+            let least = allotment.mebibytes_for(allotment.least_that(|more| overlap(more).is_some()).unwrap_or(bytes));
+            Err(format!("noise this wide needs {least}M of memory: to be fast as well, {}", allotment.advice(bytes)))
+        }
         (Some(times), Some(bytes)) => Ok(Some(format!(
             "in so little memory the tiles overlap so far that each face is solved {times:.0} times: to be faster, {}",
             allotment.advice(bytes)
