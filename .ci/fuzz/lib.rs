@@ -26,6 +26,7 @@ pub fn check_mesh(name: &str, bytes: &[u8]) {
                 && library.images.iter().all(|name| name.end <= bytes.len())
         );
     }
+    files::formats::gltf::skim::Skimmed::read(bytes);
     let mesh = match MeshFile::read_from(bytes, name) {
         Ok(mesh) => mesh,
         Err(error) => return check_message(&error),
