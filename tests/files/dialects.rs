@@ -29,6 +29,8 @@ fn a_decimal_comma_is_read_and_kept() {
         assert!(written.contains("1,250 0,000 -1,375\n") && !written.contains("0."), "{written}");
         assert_eq!(read(extension, written).positions(), lifted);
     }
+    let long = read("obj", format!("v 0,25{} 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "0".repeat(80)));
+    assert_eq!(long.positions()[0], 0.25);
 }
 
 #[test]

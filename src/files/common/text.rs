@@ -191,8 +191,11 @@ pub(crate) fn parse_number(token: &[u8]) -> Option<f64> {
 #[cold]
 fn parse_rare_number(token: &[u8]) -> Option<f64> {
     if let Some(comma) = memchr(b',', token) {
-        let mut respelled = [0; 64];
-        let respelled = respelled.get_mut(..token.len())?;
+        let (mut short, mut long) = ([0; 64], Vec::new());
+        let respelled = short.get_mut(..token.len()).unwrap_or_else(|| {
+            long.resize(token.len(), 0);
+            &mut long
+        });
         respelled.copy_from_slice(token);
         respelled[comma] = b'.';
         // One at either end parts values.
