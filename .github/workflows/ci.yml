@@ -29,6 +29,16 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/platforms
 
+  training:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: Swatinem/rust-cache@v2
+      - run: sudo apt-get update -qq && sudo apt-get install -qq mesa-vulkan-drivers
+      - run: cargo build --locked --release
+      - run: .ci/training
+
   web:
     runs-on: ubuntu-latest
     timeout-minutes: 45
