@@ -16,10 +16,10 @@ struct Placement { offset: u32, stride: u32, count: u32 }
 
 // Of the whole mesh. The twin documents the fields.
 struct Measures {
-    effort: f32,
     noise: f32,
     width: f32,
     treated_width: f32,
+    degenerate_faces: f32,
     centre: vec3f,
     unit: f32,
     gains: vec2f,
@@ -27,23 +27,8 @@ struct Measures {
     trust: f32,
     stepped: f32,
     step_height: f32,
-    degenerate_faces: f32,
-    heaviness: f32,
+    padding: vec2f,
 }
-
-// A step does nothing if its condition is below the least value. If it is confined to faces (1) or to vertices (2), it
-// passes over the blocks of them whose bits are not raised.
-struct Gate { least: f32, confined: u32 }
-const BLOCK_WORDS = 2048u;
-@group(0) @binding(12) var<uniform> blocks: array<vec4u, BLOCK_WORDS / 4u>;
-@group(0) @binding(13) var<uniform> gate: Gate;
-@group(0) @binding(14) var<uniform> condition: f32;
-
-// The elements that share a bit, in a domain of so many.
-fn grain(count: u32) -> u32 { return (count / (32u * BLOCK_WORDS * BLOCK) + 1u) * BLOCK; }
-
-// What an invocation stores to raise a mark: the bits of 1.
-const RAISED = 0x3f800000u;
 
 // The line on which a vertex at p may move has the direction `offset + by_position * p`, in the caller's unit.
 struct Guide { offset: vec3f, by_position: f32 }
@@ -68,15 +53,7 @@ const FOLD = 8u;
 
 // Entry points take each built-in by itself: to Tint, a struct that holds the lane makes the group's id non-uniform.
 fn chunk_of(group: vec3u) -> u32 { return group.y * FOLD + group.x; }
-fn element_of(invocation: vec3u) -> u32 {
-    let element = invocation.y * FOLD * GROUP + invocation.x;
-    var runs = condition >= gate.least;
-    if gate.confined != 0u {
-        let bit = element / grain(select(sizes.vertices, sizes.faces, gate.confined == 1u));
-        runs = runs && ((blocks[bit / 128u % (BLOCK_WORDS / 4u)][bit / 32u % 4u] >> (bit % 32u)) & 1u) != 0u;
-    }
-    return select(0xffffffffu, element, runs);
-}
+fn element_of(invocation: vec3u) -> u32 { return invocation.y * FOLD * GROUP + invocation.x; }
 fn chunk_count() -> u32 { return (sizes.faces + CHUNK - 1u) / CHUNK; }
 fn chunk_end(chunk: u32) -> u32 { return min((chunk + 1u) * CHUNK, sizes.faces); }
 

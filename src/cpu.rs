@@ -7,9 +7,7 @@ use bytemuck::Pod;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::schedule::{
-    Access, Argument, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step, grain,
-};
+use crate::schedule::{Access, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
 
 /// Words in a cache line.
 const LINE: usize = 16;
@@ -106,56 +104,29 @@ impl<'a> Machine<'a> {
         self.largest[slot] = largest.map(|largest| (id, largest));
         if access == Access::Out && shape.domain == Domain::Links {
             // No row has the padding, so no step writes it.
-            self.arena[range.end - BLOCK..range.end].fill(0);
+            self.arena[range.end - BLOCK * shape.words..range.end].fill(0);
         }
         (range, largest.unwrap_or(u32::MAX))
-    }
-
-    /// Whether a step's condition is met by now.
-    pub fn runs(&self, step: &Step) -> bool {
-        step.condition.is_none_or(|condition| f32::from_bits(self.read(condition.record)[0]) >= condition.least)
-    }
-
-    /// The elements that a step works on, in runs that are one task each: its chunks, or its raised blocks.
-    pub fn tasks(&self, step: &Step) -> Vec<Range<usize>> {
-        let count = step.kernel.domain.count(self.sizes);
-        let Some(blocks) = step.blocks else {
-            return (0..count).step_by(CHUNK).map(|first| first..count.min(first + CHUNK)).collect();
-        };
-        let (grain, mut tasks) = (grain(count), Vec::new());
-        for (number, mut word) in self.read(blocks)[..count.div_ceil(32 * grain)].iter().copied().enumerate() {
-            while word != 0 {
-                let start = 32 * number + word.trailing_zeros() as usize;
-                let end = start + (word >> word.trailing_zeros()).trailing_ones() as usize;
-                tasks.push(count.min(start * grain)..count.min(end * grain));
-                // The carry clears the lowest run of ones.
-                word &= word.wrapping_add(1 << word.trailing_zeros());
-            }
-        }
-        tasks
     }
 
     /// Runs one step of the schedule. Chunks are fixed, so any number of threads gives the same bits.
     pub fn run(&mut self, step: usize) {
         let step @ Step { kernel, arguments, .. } = &self.schedule.steps()[step];
-        if !self.runs(step) {
-            return;
-        }
         let bound: Vec<_> = step.buffers().map(|(id, access)| self.bind(id, access)).collect();
         let (arena, mut bound) = (self.arena.as_mut_ptr(), bound.into_iter());
         let memory: Vec<Memory> = (arguments.iter())
-            .map(|argument| match argument {
-                Argument::Buffer(_) => {
+            .map(|argument| match argument.fixed() {
+                None => {
                     let (range, largest) = bound.next().expect("each buffer is bound");
                     Memory { words: arena.wrapping_add(range.start), len: range.len(), largest }
                 }
-                Argument::Constants(words) => {
-                    Memory { words: words.as_ptr().cast_mut(), len: words.len(), largest: u32::MAX }
-                }
+                Some(words) => Memory { words: words.as_ptr().cast_mut(), len: words.len(), largest: u32::MAX },
             })
             .collect();
-        let (level, sizes, tasks) = (self.level, self.sizes, self.tasks(step));
-        let run = |elements: Range<usize>| {
+        let (level, sizes, count) = (self.level, self.sizes, kernel.domain.count(self.sizes));
+        let tasks = 0..count.div_ceil(CHUNK);
+        let run = |task: usize| {
+            let elements = task * CHUNK..count.min((task + 1) * CHUNK);
             // SAFETY: the schedule checked the buffers' types, that they are distinct and that only whole chunks are
             // summed; `resize` gave them their lengths; and no two tasks share an element.
             unsafe { (kernel.twin)(level, &Call { memory: &memory, sizes, elements }) }
@@ -163,7 +134,7 @@ impl<'a> Machine<'a> {
         if self.parallel && tasks.len() >= 2 * TASKS_PER_THREAD {
             tasks.into_par_iter().with_min_len(TASKS_PER_THREAD).for_each(run);
         } else {
-            tasks.into_iter().for_each(run);
+            tasks.for_each(run);
         }
     }
 }

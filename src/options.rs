@@ -31,7 +31,7 @@ impl Backend {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The most accurate method that needs no tuning. Its results may improve from release to release.
+    /// The paper's two steps, weighted by a small trained network. It needs no tuning. Its results may improve from release to release.
     #[default]
     Auto,
     /// The semi-sparse model of Huang, Wang and Ruzhansky, as published.
@@ -67,7 +67,8 @@ pub enum Boundary {
 
 /// Settings for one run. The default measures the noise and needs no tuning.
 ///
-/// A parameter left at `None` is chosen for the mesh. Parameters take lengths in mean edge lengths, so they do not
+/// A parameter left at `None` is chosen for the mesh. Those from `lambda` to `vertex_iterations` belong to the published
+/// method, so giving one under [`Method::Auto`] selects [`Method::SemiSparse`]. They take lengths in mean edge lengths, so they do not
 /// depend on the mesh's unit.
 ///
 /// ```
@@ -81,7 +82,7 @@ pub enum Boundary {
 pub struct Options {
     /// The model to solve.
     pub method: Method,
-    /// Scales the smoothing that the measured noise calls for. 0 changes nothing.
+    /// Above 1 smooths more, and below 1 less. 0 changes nothing.
     pub strength: f32,
     /// The standard deviation of the noise in the mesh's own unit, in place of its measurement.
     pub noise: Option<f64>,
@@ -125,7 +126,7 @@ pub struct Options {
     pub memory: Option<u64>,
     /// About the most faces in a tile, not counting its overlap with others.
     pub tile_faces: Option<usize>,
-    /// Whether to return the filtered face normals too.
+    /// Whether to return the filtered face normals too. Under [`Method::Auto`] they are those of the finished faces.
     pub keep_normals: bool,
 }
 
@@ -160,6 +161,13 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Whether any parameter is given that only the published method has.
+    pub(crate) fn sets_published_parameters(&self) -> bool {
+        let weights =
+            [self.lambda, self.alpha, self.beta, self.rho1, self.rho2, self.sigma_e, self.sigma_l, self.tolerance];
+        weights.iter().any(Option::is_some) || self.iterations.or(self.cg_steps).or(self.vertex_iterations).is_some()
+    }
+
     /// Checks every setting that can be checked without a mesh. Each run does this first.
     ///
     /// # Errors

@@ -51,20 +51,8 @@ pub fn profile<T: Coordinate>(
     let device = denoiser.device_for(&frame.program, triangles.len() / 3).transpose().map_err(Error::clone)?;
     let mut plan = Plan::new(&frame, device.map_or(Budget::CPU, |device| device.budget), None);
     block_on(plan.measure(&mut Engine::cpu(), &frame, &mut |_| ControlFlow::Continue(())))?;
-    let (tile, mut steps) = (frame.tile(plan.tiling, 0), frame.program.solve_steps(None, false));
+    let (tile, steps) = (frame.tile(plan.tiling, 0), frame.program.solve_steps(false));
     let (schedule, sizes) = (&frame.program.schedule, tile.patch.sizes);
-    let mut machine = Machine::new(schedule, true);
-    tile.load(&frame.program, &mut machine);
-    // A step that is confined to a region moves only its share of the bytes.
-    let mut bytes: Vec<u64> = Vec::new();
-    steps.retain(|&index| {
-        let step = &schedule.steps()[index];
-        let worked: usize = machine.tasks(step).iter().map(|task| task.len()).sum();
-        let (runs, share) = (machine.runs(step), worked as f64 / step.kernel.domain.count(sizes) as f64);
-        bytes.extend(runs.then(|| (share * schedule.traffic(index, sizes) as f64) as u64));
-        machine.run(index);
-        runs
-    });
 
     let mut best = vec![f64::MAX; steps.len()];
     let mut keep_best = |seconds: Vec<f64>| best.iter_mut().zip(seconds).for_each(|(best, new)| *best = best.min(new));
@@ -79,7 +67,8 @@ pub fn profile<T: Coordinate>(
             keep_best(seconds);
         }
     } else {
-        machine.parallel = false;
+        let mut machine = Machine::new(schedule, false);
+        tile.load(&frame.program, &mut machine);
         let mut time = |&step: &usize| {
             let start = Instant::now();
             machine.run(step);
@@ -89,7 +78,7 @@ pub fn profile<T: Coordinate>(
     }
 
     let mut kernels: Vec<KernelCost> = Vec::new();
-    for ((&step, seconds), bytes) in steps.iter().zip(best).zip(bytes) {
+    for (&step, seconds) in steps.iter().zip(best) {
         let name = schedule.steps()[step].kernel.name;
         let index = kernels.iter().position(|kernel| kernel.name == name).unwrap_or_else(|| {
             kernels.push(KernelCost { name, ..KernelCost::default() });
@@ -97,7 +86,7 @@ pub fn profile<T: Coordinate>(
         });
         kernels[index].dispatches += 1;
         kernels[index].seconds += seconds;
-        kernels[index].bytes += bytes;
+        kernels[index].bytes += schedule.traffic(step, sizes);
     }
     Ok(Profile { faces: sizes.faces as usize, bytes: schedule.bytes(sizes), clock, kernels })
 }

@@ -12,7 +12,7 @@ use crate::gpu::device::{Device, find};
 use crate::gpu::session::Session;
 use crate::gpu::transfer::CountedDevice;
 use crate::platform::block_on;
-use crate::schedule::BufferId;
+use crate::schedule::{BufferId, Shape};
 use crate::stages::Program;
 use crate::tiles::{Engine, Frame, Plan, Tile};
 use crate::{Difference, Error, Options, Topology, Verification};
@@ -81,9 +81,6 @@ fn compare_stages(device: &Device, frame: &Frame, tile: &Tile) -> Result<Vec<Dif
     let mut stages: Vec<Difference> = Vec::new();
     let mut seen: HashMap<&str, (usize, u32)> = HashMap::new();
     for (index, step) in schedule.steps().iter().enumerate() {
-        if !machine.runs(step) {
-            continue;
-        }
         let name = step.kernel.name;
         let (stage, times) = seen.entry(name).or_insert_with(|| {
             stages.push(Difference { name, value: 0.0, tolerance: STAGE_TOLERANCE });
@@ -94,33 +91,33 @@ fn compare_stages(device: &Device, frame: &Frame, tile: &Tile) -> Result<Vec<Dif
             machine.run(index);
             continue;
         }
-        let bound =
-            step.buffers().map(|(id, _)| id).chain(step.condition.map(|condition| condition.record)).chain(step.blocks);
-        bound.for_each(|id| session.write(id, machine.read(id)));
+        step.buffers().for_each(|(id, _)| session.write(id, machine.read(id)));
         let written: Vec<BufferId> = step.buffers().filter(|(_, access)| access.writes()).map(|(id, _)| id).collect();
         machine.run(index);
         for (&id, words) in written.iter().zip(session.run_and_read(index, &written)?) {
-            let difference = difference(&words, machine.read(id), schedule.shape(id).indices);
+            let difference = difference(&words, machine.read(id), schedule.shape(id));
             stages[*stage].value = stages[*stage].value.max(difference);
         }
     }
     Ok(stages)
 }
 
-/// For floats, the mean difference over the mean magnitude; data are of order 1, so far smaller means count as 0.01.
-/// For indices, how many differ.
-pub(crate) fn difference(actual: &[u32], expected: &[u32], indices: bool) -> f64 {
-    if indices {
+/// For floats, that of the worst column: its mean difference over its mean magnitude. Data are of order 1, so far
+/// smaller means count as 0.03. For indices, how many differ.
+pub(crate) fn difference(actual: &[u32], expected: &[u32], shape: Shape) -> f64 {
+    if shape.indices {
         return actual.iter().zip(expected).filter(|(a, b)| a != b).count() as f64;
     }
-    let (mut apart, mut magnitude) = (0.0, 0.0);
-    for (&a, &b) in actual.iter().zip(expected) {
-        let [a, b] = [a, b].map(|bits| f64::from(f32::from_bits(bits)));
+    let mut columns = vec![(0.0, 0.0); shape.words];
+    for (word, (&a, &b)) in actual.iter().zip(expected).enumerate() {
+        let ([a, b], (apart, magnitude)) =
+            ([a, b].map(|bits| f64::from(f32::from_bits(bits))), &mut columns[shape.column(word)]);
         match (a.is_finite(), b.is_finite()) {
-            (true, true) => (apart, magnitude) = (apart + (a - b).abs(), magnitude + b.abs()),
+            (true, true) => (*apart, *magnitude) = (*apart + (a - b).abs(), *magnitude + b.abs()),
             (false, false) => {}
             _ => return f64::MAX,
         }
     }
-    apart / f64::max(magnitude, 0.01 * expected.len() as f64)
+    let least = 0.03 * (expected.len() / shape.words) as f64;
+    columns.into_iter().map(|(apart, magnitude): (f64, f64)| apart / magnitude.max(least)).fold(0.0, f64::max)
 }

@@ -80,7 +80,7 @@ def denoise(
     Args:
         vertices: An (n, 3) array of any float or integer type and any layout.
         faces: An (m, 3) array of vertex indices, likewise.
-        strength: Scales the smoothing that the measured noise calls for. 0 changes nothing.
+        strength: Above 1 smooths more, and below 1 less. 0 changes nothing.
         backend: "auto" takes a hardware GPU if it should finish first, else the CPU.
         adapter: The GPU's index in `planish devices`, or a part of its name.
         progress: Called with the share of the work that is done. An exception that it raises cancels the run.

@@ -1,40 +1,57 @@
-// How far each vertex's neighbours stand above it, along its smoothed normal, and whether one of its faces is folded.
+// Each vertex's features, and four heights along its smoothed normal: under its ring, under the scan, under its ring
+// where the state's first channel sees no crease, and under the planes of the last filtered normals.
 
-// A face is folded, or nearly, if the cosine between its normal and the surface's is below this.
-const UPRIGHT = 0.1;
+// In edges. Among tiny faces a long one would give a height that drowns all others.
+const TALLEST = 6.0;
 
-@group(0) @binding(0) var<storage, read> rows: array<u32>;
-@group(0) @binding(1) var<storage, read> links: array<u32>;
-@group(0) @binding(2) var<storage, read> ring: array<u32>;
-@group(0) @binding(3) var<storage, read> face_normals: array<vec4f>;
-@group(0) @binding(4) var<storage, read> positions: array<vec4f>;
-@group(0) @binding(5) var<storage, read_write> normals: array<vec4f>;
-@group(0) @binding(6) var<storage, read_write> heights: array<f32>;
-@group(0) @binding(7) var<storage, read_write> folds: array<f32>;
+@group(0) @binding(0) var<uniform> told: u32;
+@group(0) @binding(1) var<uniform> measures: Measures;
+@group(0) @binding(2) var<storage, read> near: array<vec4f>;
+@group(0) @binding(3) var<storage, read> middle: array<vec4f>;
+@group(0) @binding(4) var<storage, read> far: array<vec4f>;
+@group(0) @binding(5) var<storage, read> state: array<f32>;
+@group(0) @binding(6) var<storage, read_write> fans: array<f32>;
+@group(0) @binding(7) var<storage, read_write> heights: array<vec4f>;
+@group(0) @binding(8) var<storage, read_write> features: array<f32>;
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    let normal = unit_vector(normals[vertex].xyz);
-    var rise = 0.0;
-    var squares = 0.0;
-    var count = 0.0;
-    var shortest = 1e30;
-    var facing = 1.0;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
-        let face = face_normals[face_of(links[link])];
-        if face.w > 0.0 { facing = min(facing, dot(face.xyz, normal)); }
-        if ring[link] == vertex { continue; }
-        let edge = positions[ring[link]].xyz - positions[vertex].xyz;
-        rise += dot(edge, normal);
-        squares += dot(edge, edge);
-        count += 1.0;
-        shortest = min(shortest, dot(edge, edge));
+    let normal = fan_vector(vertex, UP);
+    let up = soft_unit(middle[vertex].xyz + 0.25 * normal, 1e-2);
+    let scale = 1.0 / fan(vertex, SIZE);
+    let umbrella = scale * fan_vector(vertex, UMBRELLA);
+    let offset = scale * fan_vector(vertex, OFFSET);
+    let misfit = scale * fan_vector(vertex, MISFIT);
+    let height = dot(umbrella, up);
+    let smoothness = sigmoid(2.0 * state[cell(vertex, 0u, 4u * STATE)]);
+    let four = vec4f(height, dot(offset, up), height * smoothness, dot(misfit, up));
+    heights[vertex] = clamp(four, vec4f(-TALLEST), vec4f(TALLEST));
+    set_fan_vector(vertex, UP, up);
+
+    let valence = fan(vertex, VALENCE);
+    let area = min(fan(vertex, AREA) * scale * scale / max(valence, 1.0), HUGE);
+    let noise = min(measures.noise * scale, 4.0);
+    var found = array(
+        level(square(normal - near[vertex].xyz), 1e-5),
+        level(square(near[vertex].xyz - middle[vertex].xyz), 1e-5),
+        level(square(middle[vertex].xyz - far[vertex].xyz), 1e-5),
+        level(max(1.0 - square(far[vertex].xyz), 0.0), 1e-5),
+        fan(vertex, SPREAD),
+        middle[vertex].w,
+        far[vertex].w,
+        level(square(umbrella - height * up), 1e-3),
+        level(square(offset), 1e-4),
+        level(square(offset - dot(offset, up) * up), 1e-4),
+        level(square(misfit), 1e-5),
+        level(0.01 * area * area, 1e-6),
+        min(valence - fan(vertex, SPOKES), 3.0),
+        12.0 / (valence + 2.0) - 1.5,
+        f32(told),
+        f32(told) * level(noise * noise, 1e-5),
+    );
+    for (var k = 0u; k < 4u * VERTEX_FEATURES; k++) {
+        features[cell(vertex, k, 4u * VERTEX_FEATURES)] = found[k];
     }
-    // As in `face_noise`, a long sliver among small faces has no more noise than they have.
-    let shrunk = sqrt(min(max(4.0 * shortest, 1.0) * count / max(squares, 1e-6), 1.0));
-    normals[vertex] = vec4f(normal, max(normals[vertex].w, 0.0) * shrunk);
-    heights[vertex] = rise / max(count, 1.0);
-    folds[vertex] = saturate(1.0 - facing / UPRIGHT);
 }

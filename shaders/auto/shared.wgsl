@@ -1,79 +1,55 @@
-// What the default method's shaders share.
-// src/stages/auto/kernels/shared.rs is its twin, and says what each holds.
+// What the default's shaders share. src/stages/auto/kernels/shared.rs is its twin, and documents the columns.
 
-const POWER = 0u;
-const SCALE = 1u;
-const JITTER = 2u;
-const LOG_WIDTH = 3u;
-const SHARPNESS = 4u;
-const NOISE_COLUMNS = 5u;
-const LEAST_POWER = 1e-8;
-const MOST_POWER = 4.0;
+// Channels come in fours. These are those of a vertex's state, of its bands and of its features.
+const STATE = 8u;
+const BANDS = 4u;
+const VERTEX_FEATURES = 4u;
+const CONTROLS = 3u;
 
-const ROUGHNESS = 9u;
-const BENDS = 10u;
-const EDGES = 3u;
-const SIDES = 9u;
-const SMOOTHEST = 1e-4;
+// The columns of a rim.
+const AHEAD = 0u;
+const BEHIND = 1u;
+const SPOKE = 2u;
+const RIM = 3u;
 
-const STIFFNESS = 0u;
-const TERM_SCALE = 3u;
-const TERM_JITTER = 4u;
-const BIAS = 5u;
-const TERMS = 8u;
+// Of a fan.
+const UP = 0u;
+const UMBRELLA = 3u;
+const OFFSET = 6u;
+const MISFIT = 9u;
+const SPREAD = 12u;
+const AREA = 13u;
+const SIZE = 14u;
+const VALENCE = 15u;
+const SPOKES = 16u;
+const FAN = 17u;
 
-const THRESHOLD = 5u;
-const FALLOFF = 6u;
-const DUAL = 7u;
-const CREASES = 16u;
+// Of a face's features in the scan.
+const SCANNED_TURNS = 0u;
+const LENGTHS = 3u;
+const INVERSE_AREA = 6u;
+const SIDES = 7u;
 
-const TARGET = 3u;
-const CENTROID = 6u;
-const EQUATION = 9u;
+// A dense layer has a bias and a row of matrices for each four outputs. Its name has its inputs and its outputs.
+struct Layer8x8 { bias: array<vec4f, 2>, weights: array<array<mat4x4f, 2>, 2> }
+struct Layer32x32 { bias: array<vec4f, 8>, weights: array<array<mat4x4f, 8>, 8> }
 
-const ORIGIN = 0u;
-const VARIANCE = 3u;
-const MAX_SHIFT = 4u;
-const FACES = 5u;
-const NARROWNESS = 6u;
-const HOLDS = 7u;
+// A ratio is held below this, so that its square stays finite.
+const HUGE = 1e12;
 
-const FARTHEST = 5.0;
-
-const WHITE = vec2f(1.07, 1.12);
-const LIGHT = vec2f(1.0, 1.25);
-
-fn least_fit(measures: Measures) -> f32 {
-    return max(max(ramp(measures.treated_width, WHITE), ramp(measures.heaviness, LIGHT)), min(10.0 * measures.stepped, 1.0));
+// The share of its full speed at which a pass diffuses.
+fn pace_at(least: f32, by_width: f32, measures: Measures) -> f32 {
+    return min(least + by_width * max(measures.treated_width * measures.treated_width - 1.0, 0.0), 1.0);
 }
 
-fn along_line(guide: Guide, measures: Measures, point: vec3f, normal: vec3f) -> vec3f {
-    let line = line_of(guide, measures, point);
-    let cosine = dot(line, normal);
-    return line * (cosine / max(cosine * cosine, GRAZING));
-}
+// A logarithm that is 0 at a square of 0.01, and flat below `lowest`.
+fn level(squared: f32, lowest: f32) -> f32 { return 1.15 + 0.25 * log(squared + lowest); }
 
-const FRICTION_EXPONENT = 1.0;
+fn square(v: vec3f) -> f32 { return dot(v, v); }
 
-struct Odds { intercept: f32, curvature: f32, misfit: f32, roughness: f32, power: f32, width: f32, heaviness: f32 }
+// A vector whose square is near `softness` comes out shorter than 1, so that a sum that cancels does no harm.
+fn soft_unit(v: vec3f, softness: f32) -> vec3f { return v * inverseSqrt(square(v) + softness); }
 
-const NORMAL_DAMPING = 0.08;
-const SLACK = 1.81;
+fn sigmoid(x: f32) -> f32 { return 1.0 / (1.0 + exp(clamp(-x, -40.0, 40.0))); }
 
-fn relax_normal(draws: vec3f, stiffness: f32, own: vec3f, earlier: vec3f, momentum: f32) -> vec3f {
-    let relaxed = draws + (0.01 + NORMAL_DAMPING * stiffness) * own;
-    let share = momentum * stiffness / ((1.0 + momentum) * stiffness + SLACK);
-    return unit_vector(relaxed - share * length(relaxed) * earlier);
-}
-
-const SPREAD_RATE = 0.32;
-
-fn to_middles(a: vec3f, b: vec3f) -> mat3x3f { return mat3x3f(-a - 2.0 * b, 2.0 * a + b, b - a) * (1.0 / 6.0); }
-
-fn plane_of(normal: vec3f, centroid: vec3f, pushing: bool) -> vec4f {
-    return vec4f(normal, bitcast<f32>((bitcast<u32>(dot(normal, centroid) + 1e-15) & 0xfffffffeu) | u32(pushing)));
-}
-
-fn is_pushing(plane: vec4f) -> bool { return (bitcast<u32>(plane.w) & 1u) != 0u; }
-
-struct Facet { a: vec3f, b: vec3f, centroid: vec3f, area_vector: vec3f }
+fn rectified(x: vec4f) -> vec4f { return max(x, vec4f()); }

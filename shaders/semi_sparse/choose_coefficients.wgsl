@@ -8,6 +8,5 @@
 fn main() {
     let chosen = max(rule.least, rule.per_noise * measures.noise) * pow(vec4f(measures.treated_width), rule.widening);
     let rho = max(chosen.zw, vec2f(1e-6));
-    let sigma_e = max(rule.sigma_e, rule.sigma_e_per_root * sqrt(measures.noise / measures.treated_width));
-    coefficients = Coefficients(rule.lambda, chosen.x, chosen.y, rho.x, rho.y, sigma_e, rule.sigma_l);
+    coefficients = Coefficients(rule.lambda, chosen.x, chosen.y, rho.x, rho.y, rule.sigma_e, rule.sigma_l);
 }

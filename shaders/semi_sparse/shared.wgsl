@@ -1,7 +1,7 @@
 // What the published method's shaders share. src/stages/semi_sparse/kernels/shared.rs is its twin.
 
 // The twin documents the fields.
-struct Rule { least: vec4f, per_noise: vec4f, widening: vec4f, lambda: f32, sigma_e: f32, sigma_l: f32, sigma_e_per_root: f32 }
+struct Rule { least: vec4f, per_noise: vec4f, widening: vec4f, lambda: f32, sigma_e: f32, sigma_l: f32 }
 
 // The paper's λ, α, β, ρ₁, ρ₂, σ_e and σ_l.
 struct Coefficients { lambda: f32, alpha: f32, beta: f32, rho1: f32, rho2: f32, sigma_e: f32, sigma_l: f32 }

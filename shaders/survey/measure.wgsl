@@ -11,7 +11,6 @@ const STEEPEST = 6.0;
 const DISTINCT = vec2f(1.25, 1.6);
 const CLEAN = vec2f(1.4, 1.7);
 const WIDTH_EXPONENT = 0.75;
-const STEP_EFFORT = 0.23;
 const RISERS_OF_SHARP = vec2f(0.03, 0.07);
 const RISERS_OF_ALL = vec2f(0.004, 0.01);
 const TREAD = 0.227;
@@ -19,7 +18,6 @@ const WIDE_FACES = vec2f(3000.0, 6000.0);
 const FEW_FACES = vec2f(40.0, 160.0);
 const NOWHERE_FLAT = vec2f(0.45, 0.6);
 const SPREAD = 1.12;
-const HEAVY = 0.275;
 
 @group(0) @binding(0) var<uniform> request: Request;
 @group(0) @binding(1) var<storage, read> moments: array<vec4f>;
@@ -97,14 +95,9 @@ fn main(@builtin(local_invocation_index) lane: u32) {
         m.width = clamp(request.width / (CREST * m.unit), 1.0, WIDEST);
         m.noise = max(m.noise, ASSUMED_SLOPE * (m.width - 1.0));
     }
-    var finest = quiet.x * (1.0 - m.stepped) * f32(m.noise > 0.0);
     if request.level >= 0.0 {
         m.noise = min(request.level, 1e3 * m.unit) / m.unit;
-        finest = m.noise / (m.width * m.width);
     }
     m.treated_width = min(m.width * request.widening, WIDEST);
-    m.heaviness = clamp(finest * finest / (HEAVY * HEAVY), 1.0, 2.5);
-    let effort = pow(m.treated_width, EFFORT_EXPONENT) * m.heaviness;
-    m.effort = min(max(effort, 1.0 + STEP_EFFORT * m.stepped), request.most_effort);
     measures = m;
 }

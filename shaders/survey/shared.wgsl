@@ -19,11 +19,10 @@ const CREST = 3.2;
 const WIDEST_MEASURED = 8.0;
 const WIDEST = 16.0;
 const ASSUMED_SLOPE = 0.15;
-const EFFORT_EXPONENT = 0.9;
 
-struct Request { level: f32, width: f32, strength: f32, widening: f32, added_level: f32, least_level: f32, most_effort: f32 }
+struct Request { level: f32, width: f32, widening: f32 }
 
-struct LocalNoise { levels: vec3f, whiteness: f32, edge: f32, heights: vec2f, cad_evidence: f32 }
+struct LocalNoise { levels: vec3f, whiteness: f32, edge: f32, cad_evidence: f32 }
 
 fn ramp(value: f32, ends: vec2f) -> f32 { return saturate((value - ends.x) / (ends.y - ends.x)); }
 
@@ -47,7 +46,7 @@ fn local_noise(bands: array<vec4f, 3>, edge_means: array<vec4f, 3>) -> LocalNois
     let edge = select(0.0, inverseSqrt(max(edge_mean.x, 1e-36)), edge_mean.x > 0.0);
     let agreement = curvatures.w / max(curvatures.x, 1e-30);
     let whiteness = ramp(agreement, AGREEING.xy) - ramp(agreement, AGREEING.zw);
-    return LocalNoise(min(curvatures.xyz * edge, vec3f(1e3)), whiteness, edge, edge_mean.yz, edge_mean.w);
+    return LocalNoise(min(curvatures.xyz * edge, vec3f(1e3)), whiteness, edge, edge_mean.w);
 }
 
 // From 1 in a scan to 0 in a CAD model.

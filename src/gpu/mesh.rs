@@ -1,17 +1,18 @@
 //! A topology and its working memory on a device.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bytemuck::{cast_slice, pod_read_unaligned};
 use wgpu::BufferUsages as Usage;
 
-use super::pipelines::{COMMON_BINDINGS, Compiled};
+use super::pipelines::Compiled;
 use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
 use crate::platform::block_on;
-use crate::schedule::{Access, Argument, BLOCK_WORDS, BufferId, Domain, Sizes};
+use crate::schedule::{Access, Argument, BufferId, Domain, Sizes};
 use crate::stages::{Budget, Guide, Measures, Program, Receipt, Solver};
 use crate::topology::Tiling;
 use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
@@ -38,7 +39,7 @@ pub(super) struct Resources {
     pub slots: Vec<Option<wgpu::Buffer>>,
     pub sizes: wgpu::Buffer,
     pub constants: wgpu::Buffer,
-    pub constant_offsets: HashMap<[u32; 16], u64>,
+    pub constant_spans: HashMap<Argument, Range<u64>>,
     pub compiled: HashMap<&'static str, Compiled>,
     /// What the receipt should show, once all that was recorded has run.
     pub recorded: AtomicU32,
@@ -114,23 +115,18 @@ impl Mesh {
             })
             .collect();
 
-        let spacing = u64::from(counted.pipelines.device.limits().min_uniform_buffer_offset_alignment).max(64);
-        let mut constant_offsets = HashMap::new();
-        for step in schedule.steps() {
-            for argument in step.arguments.iter().chain(&step.condition_arguments()) {
-                if let Argument::Constants(words) = argument {
-                    let next = spacing * constant_offsets.len() as u64;
-                    constant_offsets.entry(*words).or_insert(next);
-                }
-            }
+        let alignment = counted.pipelines.device.limits().min_uniform_buffer_offset_alignment as usize / 4;
+        let (mut words, mut constant_spans) = (Vec::new(), HashMap::new());
+        for argument in schedule.fixed_arguments() {
+            let start = words.len().next_multiple_of(alignment);
+            words.resize(start, 0);
+            words.extend(argument.fixed().unwrap_or_default());
+            constant_spans.insert(argument, 4 * start as u64..4 * words.len() as u64);
         }
         let uniform = |label, bytes| counted.buffer(label, bytes, Usage::UNIFORM | Usage::COPY_DST);
         let sizes = uniform("planish sizes", size_of::<Sizes>() as u64);
-        let constants =
-            uniform("planish constants", (spacing * constant_offsets.len() as u64).max(4 * BLOCK_WORDS as u64));
-        for (words, &offset) in &constant_offsets {
-            counted.write(&constants, offset, words);
-        }
+        let constants = uniform("planish constants", 4 * words.len() as u64);
+        counted.write(&constants, 0, &words);
         Self(Arc::new(Resources {
             counted,
             program,
@@ -140,7 +136,7 @@ impl Mesh {
             slots,
             sizes,
             constants,
-            constant_offsets,
+            constant_spans,
             compiled,
             recorded: AtomicU32::new(0),
         }))
@@ -298,11 +294,7 @@ pub(super) fn check_stage_limits(device: &wgpu::Device, program: &Program) -> Re
     let invocations = limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
     Error::first_excess([
         ("storage buffers in one shader", most(false) as u64, limits.max_storage_buffers_per_shader_stage.into()),
-        (
-            "uniform buffers in one shader",
-            (most(true) + COMMON_BINDINGS.len()) as u64,
-            limits.max_uniform_buffers_per_shader_stage.into(),
-        ),
+        ("uniform buffers in one shader", (most(true) + 1) as u64, limits.max_uniform_buffers_per_shader_stage.into()),
         ("workgroups in one dimension", FOLD.into(), limits.max_compute_workgroups_per_dimension.into()),
         ("invocations in one workgroup", GROUP as u64, invocations.into()),
     ])

@@ -8,9 +8,9 @@ use wgpu::BufferUsages as Usage;
 
 use super::Mesh;
 use super::mesh::{FOLD, GROUP};
-use super::pipelines::COMMON_BINDINGS;
+use super::pipelines::SIZES_BINDING;
 use crate::Error;
-use crate::schedule::{Argument, BLOCK_WORDS, BufferId, Domain, Placement, Sizes, Stage, Step};
+use crate::schedule::{Argument, BufferId, Domain, Placement, Sizes, Stage, Step};
 use crate::stages::Budget;
 
 /// The bytes that one slice may move: some 25 ms on an integrated GPU, far below any watchdog's patience.
@@ -126,7 +126,7 @@ impl Pass {
         let usable = |stage| normals.is_some() || stage != Stage::VertexNormals;
         pass.bind_groups = (schedule.steps().iter())
             .map(|step| {
-                let key = (step.kernel.name, &step.arguments, step.condition_arguments(), step.blocks);
+                let key = (step.kernel.name, &step.arguments);
                 usable(step.stage).then(|| made.entry(key).or_insert_with(|| pass.bind_group(step)).clone())
             })
             .collect();
@@ -138,16 +138,10 @@ impl Pass {
         let resources = &*self.mesh.0;
         let bound = |argument: &Argument| match argument {
             Argument::Buffer(id) => self.bound(*id),
-            Argument::Constants(words) => {
-                let start = resources.constant_offsets[words];
-                (&resources.constants, start..start + size_of_val(words) as u64)
-            }
+            fixed => (&resources.constants, resources.constant_spans[fixed].clone()),
         };
-        // A step that is not confined reads no blocks, but must bind something as large.
-        let blocks = step.blocks.map_or((&resources.constants, 0..4 * BLOCK_WORDS as u64), |id| self.bound(id));
-        let [gate, condition] = step.condition_arguments().map(|argument| bound(&argument));
-        let common = [blocks, gate, condition, (&resources.sizes, 0..resources.sizes.size())];
-        let entries = (0..).zip(step.arguments.iter().map(bound)).chain(COMMON_BINDINGS.into_iter().zip(common));
+        let sizes = (SIZES_BINDING, (&resources.sizes, 0..resources.sizes.size()));
+        let entries = (0..).zip(step.arguments.iter().map(bound)).chain([sizes]);
         let entries = entries.map(|(binding, (buffer, span))| {
             let part =
                 wgpu::BufferBinding { buffer, offset: span.start, size: wgpu::BufferSize::new(span.end - span.start) };

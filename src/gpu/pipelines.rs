@@ -11,8 +11,8 @@ use crate::schedule::{Access, Kernel};
 use crate::stages::Program;
 use crate::{Error, Options, Topology, lock};
 
-/// The bindings of `blocks`, `gate`, `condition` and `sizes` in `shaders/common.wgsl`, which every kernel has.
-pub(crate) const COMMON_BINDINGS: [u32; 4] = [12, 13, 14, 15];
+/// That of `sizes` in `shaders/common.wgsl`, which every kernel has.
+pub(crate) const SIZES_BINDING: u32 = 15;
 
 /// The shaders, compiled for the application's device when a mesh first needs them.
 ///
@@ -94,22 +94,21 @@ impl Pipelines {
 
 fn compile(device: &wgpu::Device, cache: Option<&wgpu::PipelineCache>, kernel: &Kernel) -> Compiled {
     let label = Some(kernel.name);
-    let entries: Vec<_> =
-        ((0..).zip(kernel.bindings).chain(COMMON_BINDINGS.map(|binding| (binding, &Access::Uniform))))
-            .map(|(binding, access)| wgpu::BindGroupLayoutEntry {
-                binding,
-                visibility: wgpu::ShaderStages::COMPUTE,
-                ty: wgpu::BindingType::Buffer {
-                    ty: match access {
-                        Access::Uniform => wgpu::BufferBindingType::Uniform,
-                        storage => wgpu::BufferBindingType::Storage { read_only: !storage.writes() },
-                    },
-                    has_dynamic_offset: false,
-                    min_binding_size: None,
+    let entries: Vec<_> = ((0..).zip(kernel.bindings).chain([(SIZES_BINDING, &Access::Uniform)]))
+        .map(|(binding, access)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty: match access {
+                    Access::Uniform => wgpu::BufferBindingType::Uniform,
+                    storage => wgpu::BufferBindingType::Storage { read_only: !storage.writes() },
                 },
-                count: None,
-            })
-            .collect();
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        })
+        .collect();
     let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
     let source = wgpu::ShaderSource::Wgsl(kernel.source().into());
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {

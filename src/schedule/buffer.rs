@@ -120,9 +120,16 @@ pub(crate) struct Shape {
     pub words: usize,
     /// Whether the words are indices rather than floats.
     pub indices: bool,
+    /// Whether the words are laid out by [`cell`], or else element after element.
+    pub blocked: bool,
 }
 
 impl Shape {
+    /// Which of its element's words a word of the buffer is.
+    pub fn column(self, word: usize) -> usize {
+        (if self.blocked { word / BLOCK } else { word }) % self.words
+    }
+
     /// The buffer's length in words.
     pub fn len(self, sizes: Sizes) -> usize {
         self.domain.count(sizes) * self.words
@@ -165,50 +172,33 @@ pub(crate) type PerLink<T> = Field<Links, T, 1>;
 pub(crate) type PerSource<T> = Field<Sources, T, 1>;
 
 impl<D: DomainType, T: Element, const N: usize> Contents for Field<D, T, N> {
-    const SHAPE: Shape = Shape { domain: D::DOMAIN, words: N * size_of::<T>() / 4, indices: T::INDEX };
+    const SHAPE: Shape =
+        Shape { domain: D::DOMAIN, words: N * size_of::<T>() / 4, indices: T::INDEX, blocked: !T::SIDE_BY_SIDE };
 }
 
 /// The offsets of a CSR matrix from vertices to links, in which each block of vertices has its rows interleaved and
 /// padded to the longest.
 pub(crate) struct Rows;
 impl Contents for Rows {
-    const SHAPE: Shape = Shape { domain: Domain::Rows, words: 1, indices: true };
+    const SHAPE: Shape = Shape { domain: Domain::Rows, words: 1, indices: true, blocked: false };
 }
 
 /// `N` sums for each chunk of faces.
 pub(crate) struct Sums<const N: usize>;
 impl<const N: usize> Contents for Sums<N> {
-    const SHAPE: Shape = Shape { domain: Domain::Chunks, words: N, indices: false };
+    const SHAPE: Shape = Shape { domain: Domain::Chunks, words: N, indices: false, blocked: false };
 }
 
 /// One struct. Kernels write only structs of floats.
 pub(crate) struct Record<T>(PhantomData<T>);
 impl<T: Pod> Contents for Record<T> {
-    const SHAPE: Shape = Shape { domain: Domain::One, words: size_of::<T>() / 4, indices: false };
-}
-
-/// 0, until any element of a step raises it to 1.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Mark(pub f32);
-
-/// A bit for each run of [`grain`] elements of `D`, which any of them may raise. It fits a uniform binding.
-pub(crate) struct Blocks<D>(PhantomData<D>);
-impl<D> Contents for Blocks<D> {
-    const SHAPE: Shape = Shape { domain: Domain::One, words: BLOCK_WORDS, indices: true };
-}
-pub(crate) const BLOCK_WORDS: usize = 2048;
-
-/// The elements that share a bit of [`Blocks`], in a domain of so many.
-#[inline(always)]
-pub(crate) const fn grain(count: usize) -> usize {
-    (count / (32 * BLOCK_WORDS * BLOCK) + 1) * BLOCK
+    const SHAPE: Shape = Shape { domain: Domain::One, words: size_of::<T>() / 4, indices: false, blocked: false };
 }
 
 /// Three floats for each of the caller's vertices, where a `Placement` says.
 pub(crate) struct Strided;
 impl Contents for Strided {
-    const SHAPE: Shape = Shape { domain: Domain::Sources, words: 3, indices: false };
+    const SHAPE: Shape = Shape { domain: Domain::Sources, words: 3, indices: false, blocked: false };
 }
 
 /// Where the vertices are in one of the caller's buffers, in 32-bit words.

@@ -12,8 +12,6 @@ pub(crate) struct Kernel {
     pub shader: &'static str,
     pub domain: Domain,
     pub bindings: &'static [Access],
-    /// Whether each binding is touched for only a few elements.
-    pub seldom: &'static [bool],
     pub twin: unsafe fn(fearless_simd::Level, &Call),
 }
 

@@ -3,6 +3,7 @@
 mod buffer;
 mod kernel;
 
+use std::collections::HashSet;
 use std::marker::PhantomData;
 
 pub(crate) use buffer::*;
@@ -13,6 +14,18 @@ pub(crate) use kernel::{Access, Call, Kernel, Memory};
 pub(crate) enum Argument {
     Buffer(BufferId),
     Constants([u32; 16]),
+    Table(&'static [u32]),
+}
+
+impl Argument {
+    /// Its words, if the schedule fixes them.
+    pub fn fixed(&self) -> Option<&[u32]> {
+        match self {
+            Self::Buffer(_) => None,
+            Self::Constants(words) => Some(words),
+            Self::Table(words) => Some(words),
+        }
+    }
 }
 
 /// The part of a run that a step belongs to.
@@ -20,10 +33,8 @@ pub(crate) enum Argument {
 pub(crate) enum Stage {
     /// Reading the caller's positions.
     Load,
-    /// Finding the noise around each vertex.
-    Survey,
     /// Sums over the faces, then one step that draws the measures of the whole mesh from them.
-    Measure,
+    Survey,
     Geometry,
     Normals,
     Vertices,
@@ -33,58 +44,19 @@ pub(crate) enum Stage {
     Receipt,
 }
 
-/// How often steps repeat.
-#[derive(Clone, Copy)]
-pub(crate) enum Count {
-    /// By the caller, so exactly this often.
-    Given(u32),
-    /// So often for white noise, and then so many more times for each further unit of effort.
-    Usual(u32, u32),
-}
-
-/// What the first word of a record must reach, or a step does nothing.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Condition {
-    pub record: BufferId,
-    pub least: f32,
-}
-
-/// The elements that some steps are needed for.
-#[derive(Clone, Copy)]
-pub(crate) struct Region {
-    pub faces: Buffer<Blocks<Faces>>,
-    pub vertices: Buffer<Blocks<Vertices>>,
-}
-
 /// One dispatch.
 pub(crate) struct Step {
     pub kernel: &'static Kernel,
     pub arguments: Vec<Argument>,
     pub stage: Stage,
-    pub condition: Option<Condition>,
-    /// The [`Blocks`] that it is confined to.
-    pub blocks: Option<BufferId>,
 }
 
 impl Step {
-    /// The condition as a shader binds it: the least value and the domain of the blocks, then the value.
-    pub fn condition_arguments(&self) -> [Argument; 2] {
-        let mut least = [0; 16];
-        least[0] = self.condition.map_or(0, |condition| condition.least.to_bits());
-        least[1] = match self.kernel.domain {
-            _ if self.blocks.is_none() => 0,
-            Domain::Faces => 1,
-            _ => 2,
-        };
-        let least = Argument::Constants(least);
-        [least, self.condition.map_or(least, |condition| Argument::Buffer(condition.record))]
-    }
-
     /// The buffers that the step binds.
     pub fn buffers(&self) -> impl Iterator<Item = (BufferId, Access)> {
         self.arguments.iter().zip(self.kernel.bindings).filter_map(|(argument, &access)| match *argument {
             Argument::Buffer(id) => Some((id, access)),
-            Argument::Constants(_) => None,
+            Argument::Constants(_) | Argument::Table(_) => None,
         })
     }
 }
@@ -101,13 +73,6 @@ struct Declared {
 pub(crate) struct Schedule {
     /// The stage of the steps that are appended next.
     pub stage: Stage,
-    /// Likewise their condition and their region.
-    condition: Option<Condition>,
-    region: Option<Region>,
-    /// What the steps provide for.
-    most_effort: f32,
-    /// The record that begins with the effort that a frame calls for.
-    effort: Option<BufferId>,
     steps: Vec<Step>,
     buffers: Vec<Declared>,
     /// The allocations, which buffers that are never live together share.
@@ -117,17 +82,7 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn new() -> Self {
-        Self {
-            stage: Stage::Load,
-            condition: None,
-            region: None,
-            most_effort: 1.0,
-            effort: None,
-            steps: Vec::new(),
-            buffers: Vec::new(),
-            slots: Vec::new(),
-            slot_of: Vec::new(),
-        }
+        Self { stage: Stage::Load, steps: Vec::new(), buffers: Vec::new(), slots: Vec::new(), slot_of: Vec::new() }
     }
 
     /// A working buffer. Its first step must write it, and after its last step its memory goes to another.
@@ -137,16 +92,10 @@ impl Schedule {
         Buffer { id: self.buffers.len() - 1, contents: PhantomData }
     }
 
-    /// A working buffer that its first step may bind for updating, though it must not use what it finds there.
-    pub fn unset_buffer<L: Contents>(&mut self) -> Buffer<L> {
-        let buffer = self.buffer();
-        self.buffers[buffer.id].written = true;
-        buffer
-    }
-
     /// A buffer that the host fills.
     pub fn input<L: Contents>(&mut self) -> Buffer<L> {
-        let buffer = self.unset_buffer();
+        let buffer = self.buffer();
+        self.buffers[buffer.id].written = true;
         self.keep(buffer)
     }
 
@@ -157,70 +106,18 @@ impl Schedule {
     }
 
     pub fn push(&mut self, kernel: &'static Kernel, arguments: Vec<Argument>) {
-        let blocks = self.region.and_then(|Region { faces, vertices }| match kernel.domain {
-            Domain::Faces => Some(faces.id),
-            Domain::Vertices => Some(vertices.id),
-            _ => None,
-        });
-        let step = Step { kernel, arguments, stage: self.stage, condition: self.condition, blocks };
+        let step = Step { kernel, arguments, stage: self.stage };
         for (id, access) in step.buffers() {
             let buffer = &mut self.buffers[id];
             let aliased = access.writes() && step.buffers().filter(|other| other.0 == id).count() > 1;
             assert!(!aliased, "{} binds a buffer twice and writes it", kernel.name);
             assert!(buffer.written || access == Access::Out, "{} reads a buffer that nothing wrote", kernel.name);
             let sums = buffer.shape.domain == Domain::Chunks && access.writes();
-            let over_all_faces = kernel.domain == Domain::Faces && blocks.is_none();
-            assert!(!sums || over_all_faces, "{} sums over something other than all faces", kernel.name);
+            assert!(!sums || kernel.domain == Domain::Faces, "{} sums over something other than faces", kernel.name);
             buffer.written = true;
             buffer.last_step = self.steps.len();
         }
         self.steps.push(step);
-    }
-
-    /// From here on, [`repeat`](Self::repeat) follows the effort with which `record` begins, and which is never above
-    /// `most`.
-    pub fn follow_effort<T>(&mut self, record: Buffer<Record<T>>, most: f32) {
-        (self.effort, self.most_effort) = (Some(record.id), most);
-    }
-
-    /// Appends steps that run `count` times. The list cannot depend on a result, so it has steps for the most effort,
-    /// and those beyond the frame's do nothing. They come first and drop out in pairs, so that `body` may swap buffers.
-    /// It is told how early it is, from 1 for those down to 0 for the last.
-    pub fn repeat(&mut self, count: Count, mut body: impl FnMut(&mut Self, f32)) {
-        let (count, growth) = match count {
-            Count::Given(count) => (count, 0),
-            Count::Usual(count, growth) => (count, growth),
-        };
-        let most = self.most_effort;
-        let efforts = (0..).map(|pair| 1.0 + (2 * pair + 1) as f32 / growth as f32);
-        for least in efforts.take_while(|&effort| effort <= most) {
-            self.condition = self.effort.map(|record| Condition { record, least });
-            (0..2).for_each(|_| body(self, 1.0));
-        }
-        self.condition = None;
-        (0..count).rev().for_each(|left| body(self, left as f32 / count as f32));
-    }
-
-    /// Appends steps that run only if an earlier one has raised `mark`.
-    pub fn if_raised<T>(&mut self, mark: Buffer<Record<Mark>>, body: impl FnOnce(&mut Self) -> T) -> T {
-        self.condition = Some(Condition { record: mark.id, least: 1.0 });
-        let result = body(self);
-        self.condition = None;
-        result
-    }
-
-    /// Appends steps that are needed only in a region.
-    pub fn within<T>(&mut self, region: Region, body: impl FnOnce(&mut Self) -> T) -> T {
-        self.region = Some(region);
-        let result = body(self);
-        self.region = None;
-        result
-    }
-
-    /// Whether a step can run in a frame that calls for `effort`.
-    pub fn may_run(&self, step: usize, effort: f32) -> bool {
-        let condition = self.steps[step].condition;
-        condition.is_none_or(|Condition { record, least }| Some(record) != self.effort || effort >= least)
     }
 
     /// Gives each buffer a slot, once all steps are in.
@@ -279,15 +176,19 @@ impl Schedule {
         self.slots.iter().map(|slot| slot.bytes(sizes)).sum()
     }
 
-    /// The bytes that a step moves if it reads and writes each of its buffers once, but for those that it seldom touches.
+    /// The bytes that a step moves if it reads and writes each of its buffers once.
     pub fn traffic(&self, step: usize, sizes: Sizes) -> u64 {
-        let Step { kernel, arguments, .. } = &self.steps[step];
-        let bytes = |(binding, argument): (usize, &Argument)| match *argument {
-            Argument::Buffer(id) if !kernel.seldom[binding] => {
-                self.shape(id).bytes(sizes) * if kernel.bindings[binding] == Access::InOut { 2 } else { 1 }
-            }
-            _ => 0,
-        };
-        arguments.iter().enumerate().map(bytes).sum()
+        let bytes = |(id, access)| self.shape(id).bytes(sizes) * if access == Access::InOut { 2 } else { 1 };
+        self.steps[step].buffers().map(bytes).sum()
+    }
+
+    /// Each distinct argument that the schedule fixes.
+    pub fn fixed_arguments(&self) -> HashSet<Argument> {
+        self.steps
+            .iter()
+            .flat_map(|step| &step.arguments)
+            .filter(|argument| argument.fixed().is_some())
+            .copied()
+            .collect()
     }
 }

@@ -54,6 +54,11 @@ impl<S: Simd> Float<S> {
     }
 }
 
+/// How many running sums a twin can keep without spilling any.
+pub(crate) const fn sums_in_registers<S: Simd>() -> usize {
+    if size_of::<S::f32s>() == size_of::<Float<S>>() { 16 } else { 4 }
+}
+
 #[inline(always)]
 pub(crate) fn dot<S: Simd>(a: Vec3<S>, b: Vec3<S>) -> Float<S> {
     a.x.mul_add(b.x, a.y.mul_add(b.y, a.z * b.z))
@@ -62,12 +67,6 @@ pub(crate) fn dot<S: Simd>(a: Vec3<S>, b: Vec3<S>) -> Float<S> {
 #[inline(always)]
 pub(crate) fn cross<S: Simd>(a: Vec3<S>, b: Vec3<S>) -> Vec3<S> {
     vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
-}
-
-/// [`cross`] in two thirds of the instructions, but not exactly zero for parallel vectors.
-#[inline(always)]
-pub(crate) fn fused_cross<S: Simd>(a: Vec3<S>, b: Vec3<S>) -> Vec3<S> {
-    vec3(a.y.mul_add(b.z, -(a.z * b.y)), a.z.mul_add(b.x, -(a.x * b.z)), a.x.mul_add(b.y, -(a.y * b.x)))
 }
 
 #[inline(always)]

@@ -74,9 +74,16 @@ impl<S: Simd> Quads<S> {
     }
 }
 
-/// What scales a `vec4f`: one number for all lanes, or one for each.
+/// What scales a `vec4f`: one number for all lanes, one for each, or another `vec4f`.
 pub(crate) trait Factor<S: Simd> {
     fn quads(self, simd: S) -> Quads<S>;
+}
+
+impl<S: Simd> Factor<S> for Quads<S> {
+    #[inline(always)]
+    fn quads(self, _: S) -> Quads<S> {
+        self
+    }
 }
 
 impl<S: Simd> Factor<S> for f32 {

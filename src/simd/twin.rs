@@ -51,7 +51,6 @@ macro_rules! kernel {
                 ),
                 domain: <$domain>::DOMAIN,
                 bindings: &[$(<$type>::ACCESS),*],
-                seldom: &[$(<$type>::SELDOM),*],
                 twin: run_widest::<ThisTwin>,
             };
 
@@ -104,7 +103,6 @@ pub(crate) trait Binding: Copy {
     /// What the schedule passes for it.
     type Argument;
     const ACCESS: Access;
-    const SELDOM: bool = false;
     fn argument(argument: Self::Argument) -> Argument;
     /// # Safety
     /// As [`Twin::run`].
@@ -141,32 +139,33 @@ impl<L: Contents, const READ: bool, const WRITE: bool> Binding for View<L, READ,
     }
 }
 
-/// A buffer that a kernel touches for few of its elements, so that it does not count as traffic.
+/// `var<uniform>`: up to 16 KiB that are part of the program, such as a layer's weights.
 #[derive(Clone, Copy)]
-pub(crate) struct Seldom<B>(B);
+pub(crate) struct Table<T: 'static>(&'static T);
 
-impl<B> Deref for Seldom<B> {
-    type Target = B;
+impl<T> Deref for Table<T> {
+    type Target = T;
 
     #[inline(always)]
-    fn deref(&self) -> &B {
-        &self.0
+    fn deref(&self) -> &T {
+        self.0
     }
 }
 
-impl<B: Binding> Binding for Seldom<B> {
-    type Argument = B::Argument;
-    const ACCESS: Access = B::ACCESS;
-    const SELDOM: bool = true;
+impl<T: Pod> Binding for Table<T> {
+    type Argument = &'static T;
+    const ACCESS: Access = Access::Uniform;
 
-    fn argument(argument: Self::Argument) -> Argument {
-        B::argument(argument)
+    fn argument(table: &'static T) -> Argument {
+        // The least that any device binds as a uniform.
+        const { assert!(size_of::<T>() <= 16 << 10) };
+        Argument::Table(bytemuck::cast_slice(std::slice::from_ref(table)))
     }
 
     #[inline(always)]
-    unsafe fn view(memory: Memory, call: &Call) -> Self {
-        // SAFETY: the caller's promise.
-        Self(unsafe { B::view(memory, call) })
+    unsafe fn view(memory: Memory, _: &Call) -> Self {
+        // SAFETY: these are the words that `argument` took from a `&'static T`.
+        Table(unsafe { &*memory.words.cast::<T>() })
     }
 }
 

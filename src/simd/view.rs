@@ -6,7 +6,6 @@
 
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
@@ -18,8 +17,8 @@ use super::quads::Quads;
 use super::registers::{LANES, Uints};
 use super::types::{Bool, Float, Simd, Uint, Vec3, Widen, vec3};
 use crate::schedule::{
-    BLOCK, Blocks, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, Mark, One, Placement, Record,
-    Rows, Sources, Strided, Sums, Vertices, cell, grain,
+    BLOCK, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, One, Placement, Record, Rows, Sources,
+    Strided, Sums, Vertices, cell,
 };
 
 /// A buffer that holds `L`, which the kernel reads if `READ` and writes if `WRITE`.
@@ -134,6 +133,15 @@ impl<D: DomainType, T: Lanes, const READ: bool> View<Field<D, T, 1>, READ, true>
 }
 
 impl<D: DomainType, const N: usize, const WRITE: bool> View<Field<D, f32, N>, true, WRITE> {
+    #[inline(always)]
+    pub fn load_columns<S: Simd>(self, at: At<S, D>) -> [Float<S>; N] {
+        let mut columns = [at.splat(0.0); N];
+        for (column, value) in columns.iter_mut().enumerate() {
+            *value = self.load_column(at, column);
+        }
+        columns
+    }
+
     /// A vector kept in three columns: smaller and faster than a `vec4f`, where nothing gathers it.
     #[inline(always)]
     pub fn load_vec3<S: Simd>(self, at: At<S, D>, first: usize) -> Vec3<S> {
@@ -143,6 +151,13 @@ impl<D: DomainType, const N: usize, const WRITE: bool> View<Field<D, f32, N>, tr
 }
 
 impl<D: DomainType, const N: usize, const READ: bool> View<Field<D, f32, N>, READ, true> {
+    #[inline(always)]
+    pub fn store_columns<S: Simd>(self, at: At<S, D>, columns: [Float<S>; N]) {
+        for (column, &value) in columns.iter().enumerate() {
+            self.store_column(at, column, value);
+        }
+    }
+
     #[inline(always)]
     pub fn store_vec3<S: Simd>(self, at: At<S, D>, first: usize, value: Vec3<S>) {
         self.store_column(at, first, value.x);
@@ -294,37 +309,6 @@ impl<T: Pod, const READ: bool> View<Record<T>, READ, true> {
     pub fn set<S: Simd>(self, _: At<S, One>, value: T) {
         // SAFETY: as in `get`.
         unsafe { self.words.cast::<T>().write_unaligned(value) }
-    }
-}
-
-impl InOut<Record<Mark>> {
-    /// Raises the mark if any lane is true.
-    #[inline(always)]
-    pub fn raise<S: Simd>(self, lanes: Bool<S>) {
-        if lanes.any() {
-            // SAFETY: the buffer is one word, and threads that share a step reach it only here.
-            unsafe { AtomicU32::from_ptr(self.words) }.store(1f32.to_bits(), Relaxed);
-        }
-    }
-}
-
-impl<D: DomainType> Out<Blocks<D>> {
-    pub fn clear<S: Simd>(self, _: At<S, One>) {
-        // SAFETY: the buffer has so many words, and only one thread is at `One`.
-        unsafe { self.words.write_bytes(0, self.len) }
-    }
-}
-
-impl<D: DomainType> InOut<Blocks<D>> {
-    /// Raises the bit of these elements if any lane is true, or if the last of all is among them.
-    #[inline(always)]
-    pub fn raise<S: Simd>(self, at: At<S, D>, lanes: Bool<S>) {
-        let count = D::DOMAIN.count(at.sizes);
-        if lanes.any() || at.first + LANES == count {
-            let bit = at.first as u32 / grain(count) as u32;
-            // SAFETY: `grain` keeps the bit within the buffer, and threads that share a step reach it only here.
-            unsafe { AtomicU32::from_ptr(self.words.add(bit as usize / 32)) }.fetch_or(1 << (bit % 32), Relaxed);
-        }
     }
 }
 

@@ -24,7 +24,7 @@ impl Budget {
     /// A tile of this size stays in a core's share of the cache, which gains more than its halo costs.
     pub const CPU: Self = Self {
         whole_faces: 130_000,
-        tile_faces: 80_000,
+        tile_faces: 130_000,
         total_bytes: u64::MAX,
         kept_bytes: 400 << 20,
         binding_bytes: u64::MAX,

@@ -4,14 +4,14 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::Options;
 pub(super) use crate::schedule::{
-    Blocks, Faces, Float4, Mark, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Placement, Record, Rows,
+    Faces, Field, Float4, Links, One, PerFace, PerLink, PerSide, PerSource, PerVertex, Placement, Record, Rows,
     Sources, Strided, Sums, Vertices,
 };
 pub(super) use crate::simd::at::At;
 pub(super) use crate::simd::functions::*;
 pub(super) use crate::simd::indices::{Index, face_of, side_of};
 pub(super) use crate::simd::quads::Quads;
-pub(super) use crate::simd::twin::{Constants, Seldom, Uniform, kernel};
+pub(super) use crate::simd::twin::{Constants, Table, Uniform, kernel};
 pub(super) use crate::simd::types::*;
 pub(super) use crate::simd::view::{In, InOut, Out};
 
@@ -25,14 +25,13 @@ pub(super) const CREST: f32 = 3.2;
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Measures {
-    /// How many times the sweeps for white noise this noise needs. Shaders bind it alone, so it comes first.
-    pub effort: f32,
     /// The median standard deviation of the noise, in mean edge lengths.
     pub noise: f32,
     /// How many times as wide as white noise it is.
     pub width: f32,
     /// The same, once the caller's strength has widened it.
     pub treated_width: f32,
+    pub degenerate_faces: f32,
     /// The mean of the faces' centroids, in the caller's unit.
     pub centre: [f32; 3],
     /// The mean edge length, in the caller's unit.
@@ -47,9 +46,8 @@ pub(crate) struct Measures {
     pub stepped: f32,
     /// Their height, in mean edge lengths.
     pub step_height: f32,
-    pub degenerate_faces: f32,
-    /// 1, or more under white noise so heavy that it folds faces.
-    pub heaviness: f32,
+    /// Shaders align the struct to 16 bytes.
+    pub padding: [f32; 2],
 }
 
 impl Measures {
@@ -147,20 +145,21 @@ pub(super) fn previous<J: Side>(j: J) -> J {
 
 /// The mean of four values over each vertex's neighbours, or its own if it has none.
 #[inline(always)]
-pub(super) fn ring_mean<S: Simd>(
+pub(super) fn ring_mean<S: Simd, const N: usize>(
     at: At<S, Vertices>,
     rows: In<Rows>,
     ring: In<PerLink<u32>>,
     shares: In<PerVertex<f32>>,
-    values: In<PerVertex<Float4>>,
+    values: In<PerVertex<Float4, N>>,
+    column: u32,
 ) -> Quads<S> {
     // A link that names the vertex itself adds nothing, once its own value is taken off for every link.
     let (mut sum, mut links): (Quads<S>, f32) = (at.zero(), 0.0);
     for link in rows.links(at) {
-        sum += values.gather_quads(ring.load(link), 0);
+        sum += values.gather_quads(ring.load(link), column);
         links += 1.0;
     }
-    let own = values.load_quads(at, 0);
+    let own = values.load_quads(at, column as usize);
     own.mul_add(-links, sum).mul_add(shares.load(at), own)
 }
 

@@ -10,6 +10,9 @@ use super::{auto, survey};
 use crate::schedule::*;
 use crate::{Method, Options, Parameters};
 
+/// Removing bumps of so many edges reaches as far as all that comes before.
+const WIDTH_PER_HALO: f32 = 16.0;
+
 /// The schedule for a set of options, and the buffers through which the host talks to it.
 pub(crate) struct Program {
     pub schedule: Schedule,
@@ -17,11 +20,13 @@ pub(crate) struct Program {
     /// Positions in, positions out and, if asked for, vertex normals out.
     pub ports: Vec<Port>,
     pub measures: Buffer<Record<Measures>>,
-    /// What the survey finds around each vertex. A tile may keep it from its survey to its solve.
-    pub local: [Buffer<PerVertex<Float4>>; 2],
     pub outcome: Outcome,
+    /// What the default removes beyond the noise that it finds.
+    widening: Option<auto::Widening>,
     pub keep_normals: bool,
     pub receipt: Buffer<Record<Receipt>>,
+    /// The most that a GPU takes for the weights and the constants.
+    pub(super) uniform_bytes: u64,
 }
 
 impl Program {
@@ -43,17 +48,21 @@ impl Program {
             (0..2 + usize::from(vertex_normals)).map(|_| Port { placement: s.input(), words: s.input() }).collect();
 
         let loaded = io::load(s, &inputs, ports[0]);
-        let request = survey::request(options, unit);
-        let (measures, local) = survey::survey(s, &inputs, loaded.unscaled, request);
-        let surface = io::surface(s, inputs, loaded, measures, local);
+        let measures = survey::survey(s, &inputs, loaded.unscaled, survey::request(options, unit));
+        let surface = io::surface(s, inputs, loaded, measures);
 
         let idle = || Options { iterations: Some(0), vertex_iterations: Some(0), ..options.clone() };
         let outcome = match options.method {
             _ if options.strength == 0.0 => semi_sparse::denoise(s, &surface, &idle()),
-            Method::Auto => auto::denoise(s, &surface, options, request),
+            Method::Auto if options.sets_published_parameters() => {
+                semi_sparse::denoise(s, &surface, &Options { method: Method::SemiSparse, ..options.clone() })
+            }
+            Method::Auto => auto::denoise(s, &surface, options),
             Method::SemiSparse | Method::Tv | Method::Ho => semi_sparse::denoise(s, &surface, options),
         };
-        if options.keep_normals {
+        let is_trained = options.strength > 0.0 && outcome.filtered.parameters.method == Method::Auto;
+        let (widening, keep_normals) = (auto::Widening::of(options).filter(|_| is_trained), options.keep_normals);
+        if keep_normals {
             s.keep(outcome.filtered.normals);
         }
 
@@ -67,12 +76,14 @@ impl Program {
         s.count_submission(receipt);
 
         s.allocate();
-        Self { schedule, inputs, ports, measures, local, outcome, keep_normals: options.keep_normals, receipt }
+        let spaced = |argument: &Argument| size_of_val(argument.fixed().unwrap_or_default()).next_multiple_of(256);
+        let uniform_bytes = s.fixed_arguments().iter().map(spaced).sum::<usize>() as u64 + 1024;
+        Self { schedule, inputs, ports, measures, outcome, widening, keep_normals, receipt, uniform_bytes }
     }
 
     /// The steps that survey a tile, and the one that draws the measures from the sums over all tiles.
     pub fn survey_steps(&self) -> (Vec<usize>, usize) {
-        let mut steps = self.schedule.steps_in(|stage| matches!(stage, Stage::Load | Stage::Survey | Stage::Measure));
+        let mut steps = self.schedule.steps_in(|stage| matches!(stage, Stage::Load | Stage::Survey));
         let last = steps.pop().expect("the survey has steps");
         (steps, last)
     }
@@ -83,45 +94,42 @@ impl Program {
         bound.filter(|(_, access)| !access.writes()).map(|(id, _)| id).collect()
     }
 
-    /// The steps from positions in to positions out. They leave out what is known: the `measures`, with the steps that
-    /// these do not call for, and the survey if the tile has kept its [`local`](Self::local) findings.
-    pub fn solve_steps(&self, measures: Option<Measures>, kept_local: bool) -> Vec<usize> {
-        let mut steps = self.schedule.steps_in(|stage| match stage {
-            Stage::Survey => !kept_local,
-            Stage::Measure => measures.is_none(),
+    /// The steps from positions in to positions out. They leave out the survey if the mesh has been `measured`.
+    pub fn solve_steps(&self, measured: bool) -> Vec<usize> {
+        self.schedule.steps_in(|stage| match stage {
+            Stage::Survey => !measured,
             Stage::VertexNormals | Stage::Receipt => false,
             _ => true,
-        });
-        steps.retain(|&step| measures.is_none_or(|found| self.schedule.may_run(step, found.effort)));
-        steps
+        })
     }
 
-    /// The bytes that the kernels move for so many faces with white noise, if the fit is needed everywhere.
+    /// The bytes that the kernels move for so many faces.
     pub fn traffic(&self, faces: usize) -> f64 {
         const SAMPLE: usize = 1 << 20;
         let sizes = Sizes::new(SAMPLE, SAMPLE / 2, 3 * SAMPLE);
-        let usual =
-            self.solve_steps(None, false).into_iter().filter(|&step| self.schedule.steps()[step].condition.is_none());
-        usual.map(|step| self.schedule.traffic(step, sizes) as f64).sum::<f64>() * faces as f64 / SAMPLE as f64
+        self.solve_steps(false).into_iter().map(|step| self.schedule.traffic(step, sizes) as f64).sum::<f64>()
+            * faces as f64
+            / SAMPLE as f64
     }
 
-    /// The rings of faces by which tiles must overlap, for the noise that was found or else for white noise.
+    /// The rings of faces by which tiles must overlap. A given width of noise counts once it is known in edges.
     pub fn halo(&self, measures: Option<Measures>) -> usize {
-        // In whole multiples, so that nearly white noise keeps the tiles that were surveyed.
-        semi_sparse::HALO * self.effort(measures).round().max(1.0) as usize
+        let width = self.widening.map_or(0.0, |widening| widening.width(&measures.unwrap_or_default()));
+        // In whole multiples, so that a slight widening keeps the tiles that were surveyed.
+        semi_sparse::HALO * (1.0 + width / WIDTH_PER_HALO).round() as usize
     }
 
     /// The same for large tiles, whose seams are a small share of the surface.
     pub fn narrow_halo(&self, measures: Option<Measures>) -> usize {
-        if self.effort(measures) < 1.2 { self.outcome.narrow_halo } else { self.halo(measures) }
-    }
-
-    fn effort(&self, measures: Option<Measures>) -> f32 {
-        measures.filter(|_| self.outcome.halo_grows).map_or(1.0, |found| found.effort)
+        let is_trained = self.outcome.filtered.parameters.method == Method::Auto;
+        if is_trained && self.widening.is_none() { auto::NARROW_HALO } else { self.halo(measures) }
     }
 
     /// All the parameters, once the kernels have chosen theirs.
     pub fn parameters(&self, chosen: Coefficients) -> Parameters {
+        if self.outcome.filtered.parameters.method == Method::Auto {
+            return self.outcome.filtered.parameters;
+        }
         let Coefficients { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l } = chosen;
         Parameters { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l, ..self.outcome.filtered.parameters }
     }

@@ -42,18 +42,18 @@ impl Program {
         ]
     }
 
-    /// The buffers that describe a surveyed tile: its uploads, and what the survey found in it.
-    pub fn surveyed(&self) -> Vec<BufferId> {
+    /// The buffers that describe a tile, which a back end may keep from its survey to its solve.
+    pub fn uploaded(&self) -> Vec<BufferId> {
         let Inputs { corners, across, rows, links, source_of, vertex_of, mask, guide } = self.inputs;
         let mut ids = vec![corners.id, across.id, rows.id, links.id, source_of.id, vertex_of.id, mask.id, guide.id];
         ids.extend(self.ports.iter().map(|port| port.placement.id));
-        ids.extend([self.ports[0].words.id, self.local[0].id, self.local[1].id]);
+        ids.push(self.ports[0].words.id);
         ids
     }
 
-    /// The working memory for a patch: the schedule's buffers, a copy of the results, and a GPU's few uniforms.
+    /// The working memory for a patch: the schedule's buffers, a copy of the results, and a GPU's uniforms.
     pub fn bytes(&self, sizes: Sizes) -> u64 {
-        self.schedule.bytes(sizes) + self.readback_bytes(sizes) + (64 << 10)
+        self.schedule.bytes(sizes) + self.readback_bytes(sizes) + self.uniform_bytes
     }
 
     /// The most that is read back of a patch at a time.

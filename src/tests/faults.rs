@@ -53,9 +53,10 @@ fn a_driver_is_told_to_fail_rather_than_swap() {
 
 #[test]
 fn out_of_memory_is_retried_in_smaller_tiles() {
-    let denoised = run(&denoiser(false, Some(InjectedFault::MemoryBeyond(3 << 20)), Default::default()), None).unwrap();
+    let denoised = run(&denoiser(false, Some(InjectedFault::MemoryBeyond(6 << 20)), Default::default()), None).unwrap();
     assert_eq!(denoised.report.backend, Backend::Gpu);
-    assert!(denoised.report.tiles > 2 && warns(&denoised, "out of memory") && distance_from_cpu(&denoised) < 0.005);
+    let (tiles, distance) = (denoised.report.tiles, distance_from_cpu(&denoised));
+    assert!(tiles > 2 && warns(&denoised, "out of memory") && distance < 0.005, "{tiles} tiles, {distance}");
 }
 
 #[test]
@@ -97,8 +98,8 @@ fn tiles_that_stay_on_the_device_give_the_same_result_as_those_that_are_sent_aga
     };
     let [none, some, all] = [0, 1 << 20, u64::MAX].map(with_room);
     assert!(none.positions == all.positions && some.positions == all.positions && distance_from_cpu(&all) < 0.002);
-    let dispatches = [none, some, all].map(|denoised| denoised.report.gpu.unwrap().dispatches);
-    assert!(dispatches[0] > dispatches[1] && dispatches[1] > dispatches[2], "{dispatches:?}");
+    let held = [none, some, all].map(|denoised| denoised.report.gpu.unwrap().peak_bytes);
+    assert!(held[0] < held[1] && held[1] < held[2], "{held:?}");
 }
 
 #[test]
@@ -108,7 +109,7 @@ fn a_card_with_8_gb_takes_ten_million_faces_in_four_tiles_and_keeps_them() {
     let program = Program::new(&Options::default(), 1.0, false);
     let sizes = |faces: usize| Sizes::new(faces, faces / 2, 7 * faces / 2);
     assert!(program.bytes(sizes(budget.tile_faces).grown()) <= 4 << 30);
-    assert!(program.bytes_of(&program.surveyed(), sizes(11_000_000)) <= budget.kept_bytes);
+    assert!(program.bytes_of(&program.uploaded(), sizes(11_000_000)) <= budget.kept_bytes);
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn every_shader_is_valid_and_translates_to_spirv_msl_and_hlsl() {
             .iter()
             .filter_map(|(_, global)| Some((global.binding?.binding, global.space)))
             .collect();
-        assert_eq!(declared.len(), kernel.bindings.len() + 4, "{name}");
+        assert_eq!(declared.len(), kernel.bindings.len() + 1, "{name}");
         for (space, &access) in declared.values().zip(kernel.bindings) {
             let agrees = match space {
                 naga::AddressSpace::Storage { access: declared } => {
@@ -81,7 +81,7 @@ fn every_instruction_set_gives_the_same_result() {
             let mut machine = Machine::with_arena(&frame.program.schedule, false, arena);
             machine.level = level;
             tile.load(&frame.program, &mut machine);
-            frame.program.solve_steps(None, false).into_iter().for_each(|step| machine.run(step));
+            frame.program.solve_steps(false).into_iter().for_each(|step| machine.run(step));
             let solved = Solved::new(&frame.program, |id| machine.read(id));
             shape.with_positions(solved.positions[..shape.vertex_count()].as_flattened())
         };
@@ -92,35 +92,4 @@ fn every_instruction_set_gives_the_same_result() {
             assert!(solve(level, vec![u32::MAX; 1 << 20]).rms_to(&widest) < 1e-4, "{:?} {level:?}", options.method);
         }
     }
-}
-
-#[test]
-fn passing_over_blocks_changes_no_bit() {
-    use crate::cpu::Machine;
-    use crate::schedule::BLOCK_WORDS;
-    use crate::tiles::{Frame, Solved};
-
-    let (shape, options) = (super::shapes::Shape::roof(100, 0.2), Options { keep_normals: true, ..Options::default() });
-    let topology = crate::Topology::welded(&shape.positions, &shape.triangles).unwrap();
-    let frame = Frame::new(&topology, &shape.positions, &options).unwrap();
-    let (program, tile) = (&frame.program, frame.tile(crate::topology::Tiling::WHOLE, 0));
-    let solve = |everywhere: bool| {
-        // What is passed over stays NaN.
-        let mut machine = Machine::with_arena(&program.schedule, false, vec![u32::MAX; 1 << 23]);
-        tile.load(program, &mut machine);
-        let mut most_raised = 0;
-        for step in program.solve_steps(None, false) {
-            if let Some(blocks) = program.schedule.steps()[step].blocks {
-                most_raised = most_raised.max(machine.read(blocks).iter().map(|word| word.count_ones()).sum());
-                machine.write(blocks, if everywhere { &[u32::MAX; BLOCK_WORDS] } else { &[] });
-            }
-            machine.run(step);
-        }
-        let solved = Solved::new(program, |id| machine.read(id));
-        (solved.positions[..shape.vertex_count()].to_vec(), solved.normals.to_vec(), most_raised as usize)
-    };
-    let ((positions, normals, raised), expected) = (solve(false), solve(true));
-    let blocks = shape.faces().len() / crate::schedule::BLOCK;
-    assert!(raised > blocks / 10 && raised < blocks / 2, "{raised} of {blocks}");
-    assert!(positions == expected.0 && normals == expected.1);
 }

@@ -90,7 +90,7 @@ impl Bench<'_> {
     fn buffer(&self, kernel: &str, binding: usize) -> BufferId {
         match self.frame.program.schedule.steps()[self.step(kernel)].arguments[binding] {
             Argument::Buffer(id) => id,
-            Argument::Constants(_) => unreachable!(),
+            Argument::Constants(_) | Argument::Table(_) => unreachable!(),
         }
     }
 

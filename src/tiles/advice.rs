@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::Options;
 use crate::stages::Measures;
+use crate::{Method, Options};
 
 /// A root mean square displacement below this many edge lengths cannot be seen.
 const NEXT_TO_NOTHING: f64 = 0.003;
@@ -11,6 +11,7 @@ const NEXT_TO_NOTHING: f64 = 0.003;
 const MUCH_MORE: f32 = 2.0;
 /// Less than this many edge lengths is not worth a warning, however faint the noise is.
 const SLIGHT: f32 = 0.02;
+const HIGH_STRENGTH: f32 = 2.0;
 
 /// How far some vertices have moved.
 #[derive(Clone, Copy, Default)]
@@ -55,7 +56,11 @@ pub(super) fn moves(displacements: &[[f32; 3]], measures: Measures) -> Moves {
 pub(crate) fn advice(options: &Options, moves: Moves, measures: Measures) -> Option<String> {
     let moved = (moves.squares / moves.vertices as f64).sqrt();
     let held = options.strength == 0.0 || options.mask.is_some() || options.max_displacement.is_some();
-    if 3 * moves.far > moves.vertices {
+    // The default finds noise that the survey misses, so only a level that was given, or a high strength, can tell.
+    let is_trained = options.method == Method::Auto && !options.sets_published_parameters();
+    let level_holds =
+        !is_trained || options.noise.is_some() || (options.strength >= HIGH_STRENGTH && measures.noise > 0.0);
+    if level_holds && 3 * moves.far > moves.vertices {
         Some(format!(
             "much more than the noise was removed: vertices moved by {moved:.3} edge lengths, and the noise is {:.3}",
             measures.noise

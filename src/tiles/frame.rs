@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Tile;
-use super::shelf::Shelf;
 use crate::coordinate::sealed::Points;
 use crate::coordinate::{Coordinate, is_finite, middle, relative, triples, typical_distance, widen};
 use crate::groups::Groups;
@@ -28,8 +27,6 @@ pub(crate) struct Frame<'a> {
     pub surface_faces: Option<usize>,
     /// The threads that a GPU would stand in for, which other blocks may share.
     pub threads: usize,
-    /// What outlasts a run, since a block is surveyed in one and solved in another.
-    pub shelf: Option<&'a dyn Shelf>,
     /// A weight for each welded vertex.
     mask: Option<Vec<f32>>,
 }
@@ -51,16 +48,15 @@ impl<'a> Frame<'a> {
             unit,
             surface_faces: None,
             threads: rayon::current_num_threads(),
-            shelf: None,
             mask,
         })
     }
 
     /// Makes it a block of a surface, all of whose blocks share their `unit`.
     #[cfg(feature = "cli")]
-    pub fn in_surface(self, (faces, threads): (usize, usize), unit: f64, shelf: &'a dyn Shelf) -> Self {
+    pub fn in_surface(self, (faces, threads): (usize, usize), unit: f64) -> Self {
         let program = Arc::new(Program::new(self.options, unit, false));
-        Self { program, unit, surface_faces: Some(faces), threads, shelf: Some(shelf), ..self }
+        Self { program, unit, surface_faces: Some(faces), threads, ..self }
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ mod frame;
 mod on_cpu;
 mod on_gpu;
 mod plan;
-pub(crate) mod shelf;
+mod shelf;
 mod stopwatch;
 mod survey;
 mod tile;

@@ -55,7 +55,7 @@ impl OnGpu<'_> {
         on_progress: OnProgress<'_>,
     ) -> Result<Survey, Error> {
         let (program, mut total) = (&*frame.program, Survey::default());
-        let (steps, surveyed) = (program.survey_steps().0, program.surveyed());
+        let (steps, uploaded) = (program.survey_steps().0, program.uploaded());
         // A limit on memory is for the working buffers.
         let mut room = if plan.budget.total_bytes < u64::MAX { 0 } else { plan.budget.kept_bytes };
         self.kept.clear();
@@ -63,9 +63,9 @@ impl OnGpu<'_> {
             let tile = tile.expect("none was kept");
             run.session()?.load(tile.patch.sizes, tile.uploads(program));
             run.submit(frame, plan, number, &steps, on_progress).await?;
-            let bytes = program.bytes_of(&surveyed, tile.patch.sizes);
+            let bytes = program.bytes_of(&uploaded, tile.patch.sizes);
             if let Some(left) = room.checked_sub(bytes) {
-                let stash = run.session()?.stash(&surveyed).await?;
+                let stash = run.session()?.stash(&uploaded).await?;
                 run.kept.insert((plan.tiling, number), (stash, tile.share(program)));
                 room = left;
             }
@@ -88,7 +88,7 @@ impl OnGpu<'_> {
         let (program, mut assembly) = (&*frame.program, Assembly::new(frame, plan));
         self.kept.retain(|&(tiling, _), _| tiling == plan.tiling);
         let start = async |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress<'_>| {
-            let steps = program.solve_steps(plan.measures, tile.is_none());
+            let steps = program.solve_steps(plan.measures.is_some());
             let share = if let Some(tile) = tile {
                 run.session()?.load(tile.patch.sizes, tile.uploads(program));
                 tile.share(program)

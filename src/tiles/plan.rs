@@ -9,7 +9,7 @@ use crate::{Error, Progress, Seconds};
 
 /// Cutting finer than this would leave little but halo.
 const FEWEST_FACES: usize = 50;
-const LARGE_TILE: usize = 1 << 15;
+const LARGE_TILE: usize = 1 << 16;
 const LARGEST_GROWN_TILE: usize = 1 << 20;
 /// The survey's share of the progress.
 const SURVEYING: f32 = 0.2;
@@ -100,7 +100,7 @@ impl Plan {
         });
         if let Some(survey) = surveying.await? {
             (self.capacity, self.measures) = (survey.capacity, Some(survey.measures(&frame.program)));
-            // Wide noise needs a wider halo than the survey had.
+            // A given width of noise may need a wider halo than the survey had.
             if frame.program.narrow_halo(self.measures) > self.tiling.halo {
                 *self = Self::new(frame, self.budget, self.measures);
             }

@@ -4,18 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use crate::topology::Tiling;
 use crate::{lock, pages};
-
-/// A tiling, and the number of a tile in it.
-pub(crate) type Label = (Tiling, usize);
-
-/// A shelf may lose what it is given. The solve then works it out again.
-pub(crate) trait Shelf: Sync {
-    fn put(&self, label: Label, buffers: &[&[u32]]);
-    /// Calls `fill` with the place of each buffer in the list, and its words. Returns whether all were there.
-    fn take(&self, label: Label, fill: &mut dyn FnMut(usize, &[u32])) -> bool;
-}
 
 /// The words in a slab. A tile alone is too small for huge pages, and small ones take longer to fault in than to fill.
 const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 1 };
@@ -23,16 +12,16 @@ type Slab = Arc<RwLock<Vec<u32>>>;
 /// Where a tile's buffers are.
 type Place = (Slab, Vec<Range<usize>>);
 
-/// A shelf in memory. A slab is freed with its last tile.
+/// A slab is freed with its last tile.
 #[derive(Default)]
-pub(super) struct Slabs {
+pub(super) struct Shelf {
     /// Those that no thread is filling, and that may have room.
     open: Mutex<Vec<Slab>>,
-    places: Mutex<HashMap<Label, Place>>,
+    places: Mutex<HashMap<usize, Place>>,
 }
 
-impl Shelf for Slabs {
-    fn put(&self, label: Label, buffers: &[&[u32]]) {
+impl Shelf {
+    pub fn put(&self, tile: usize, buffers: &[&[u32]]) {
         let len: usize = buffers.iter().map(|buffer| buffer.len()).sum();
         let has_room = |slab: &Slab| slab.read().is_ok_and(|words| words.len() + len <= words.capacity());
         let open = lock(&self.open).pop().filter(has_room);
@@ -44,15 +33,15 @@ impl Shelf for Slabs {
         };
         let ranges = buffers.iter().map(append).collect();
         drop(words);
-        lock(&self.places).insert(label, (slab.clone(), ranges));
+        lock(&self.places).insert(tile, (slab.clone(), ranges));
         lock(&self.open).push(slab);
     }
 
-    fn take(&self, label: Label, fill: &mut dyn FnMut(usize, &[u32])) -> bool {
+    /// Calls `fill` with the place in the list of each buffer that the tile has here, and its words.
+    pub fn take(&self, tile: usize, mut fill: impl FnMut(usize, &[u32])) {
         lock(&self.open).clear();
-        let Some((slab, ranges)) = lock(&self.places).remove(&label) else { return false };
+        let Some((slab, ranges)) = lock(&self.places).remove(&tile) else { return };
         let words = slab.read().unwrap_or_else(PoisonError::into_inner);
         ranges.into_iter().enumerate().for_each(|(place, range)| fill(place, &words[range]));
-        true
     }
 }

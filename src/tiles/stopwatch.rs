@@ -26,7 +26,7 @@ impl Stopwatch {
         for (stage, weight) in weights {
             *match stage {
                 None => &mut self.seconds.topology,
-                Some(Stage::Load | Stage::Survey | Stage::Measure | Stage::Geometry) => &mut self.seconds.measure,
+                Some(Stage::Load | Stage::Survey | Stage::Geometry) => &mut self.seconds.measure,
                 Some(Stage::Normals) => &mut self.seconds.normals,
                 Some(_) => &mut self.seconds.vertices,
             } += elapsed * weight / total;

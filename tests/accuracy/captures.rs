@@ -94,3 +94,28 @@ fn tiles_leave_no_seams_in_wide_noise() {
         assert_below(tiled.distances(&denoise(&scan)).into_iter().fold(0.0, f64::max), 0.02, "worst vertex");
     }
 }
+
+#[test]
+fn resampled_and_misaligned_masks_go() {
+    let coarse = |p: Point| pebble(((p + Point::repeat(0.5)) / 2.0).map(f64::round) * 2.0 - Point::repeat(0.5));
+    check("repeated voxels", &isosurface([1.0; 3], |p| coarse(p).signum()), pebble, 90.0);
+    let shift =
+        |p: Point| 0.5 * Point::new(gaussian(1, (p.z + 40.0) as usize), gaussian(2, (p.z + 40.0) as usize), 0.0);
+    check("misaligned slices", &isosurface([1.0; 3], |p| pebble(p + shift(p)).signum()), pebble, 90.0);
+    check("soft terraces", &isosurface([1.0; 3], |p| (3.0 * pebble(p)).tanh()), pebble, 90.0);
+}
+
+#[test]
+fn a_small_body_is_smoothed_and_keeps_its_size() {
+    let lesion: Solid = |p| (p - Point::repeat(0.3)).norm() - 3.5;
+    let scan = voxels(lesion, [1.0; 3]);
+    check("lesion", &scan, lesion, 90.0);
+    assert_below((harm::volume(&denoise(&scan)) / harm::volume(&scan) - 1.0).abs(), 0.9, "volume");
+}
+
+#[test]
+fn stray_voxels_stay() {
+    let specks = isosurface([1.0; 3], |p| if p.map(|x| (x + 10.0).rem_euclid(20.0)).amax() < 0.5 { -1.0 } else { 1.0 });
+    assert!(specks.faces().len() >= 8 * 27);
+    assert_below(denoise(&specks).distances(&specks).into_iter().fold(0.0, f64::max), 0.05, "farthest");
+}

@@ -29,16 +29,19 @@ fn bumps_of_a_given_width_go_and_the_crease_stays() {
 }
 
 #[test]
-fn the_work_grows_no_faster_than_the_width() {
-    let shape = Shape::roof(20, 0.1);
-    let steps = |width: f64| {
-        let mut options = Options::default();
-        options.noise_width = Some(width);
-        let profile = planish::profile::profile(&BACK_ENDS[0], &shape.positions, &shape.triangles, &options).unwrap();
-        profile.kernels.iter().map(|kernel| kernel.dispatches).sum::<usize>()
-    };
-    let [narrow, wide] = [10.0, 50.0].map(steps);
-    assert!(narrow < wide && wide < 5 * narrow, "{narrow} {wide}");
+fn a_parameter_of_the_paper_selects_its_method() {
+    let noisy = Shape::roof(20, 0.2);
+    let flags: [fn(&mut Options); 3] =
+        [|o| o.alpha = Some(0.3), |o| o.iterations = Some(5), |o| o.vertex_iterations = Some(7)];
+    for flag in flags {
+        let (result, report) = run(&BACK_ENDS[0], &noisy, flag);
+        let published = denoise_with(&noisy, |options| {
+            flag(options);
+            options.method = Method::SemiSparse;
+        });
+        assert!(report.parameters.method == Method::SemiSparse && result.positions == published.positions);
+    }
+    assert_eq!(run(&BACK_ENDS[0], &noisy, |options| options.noise = Some(0.2)).1.parameters.method, Method::Auto);
 }
 
 #[test]

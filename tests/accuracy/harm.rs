@@ -114,3 +114,15 @@ fn strength_acts_smoothly_and_in_one_direction() {
         }
     }
 }
+
+#[test]
+fn a_part_does_not_notice_another() {
+    let noisy = along_normals(&carved(), 0.1);
+    let (alone, steps) = (denoise(&noisy), crate::scans::voxels(crate::scans::pebble, [1.0; 3]));
+    for other in [steps.map(|point| 3.0 * point), along_normals(&machined(), 0.5)] {
+        let mut both = noisy.clone();
+        both.append(&other.map(|point| point + Point::new(0.0, 0.0, 300.0)));
+        let beside = noisy.with_positions(&denoise(&both).positions[..noisy.positions.len()]);
+        assert_below(beside.rms_to(&alone), 0.002, "beside");
+    }
+}

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod captures;
+mod detail;
 mod generated;
 mod handles;
 mod harm;

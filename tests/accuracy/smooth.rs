@@ -1,4 +1,4 @@
-//! The linear filter, which takes the fit's place on smooth surfaces under white noise.
+//! Smooth surfaces under white noise, with little on them.
 
 use std::f64::consts::TAU;
 
@@ -17,39 +17,26 @@ fn dome() -> Shape {
     relief(120, |x, y| (150.0 * 150.0 - x * x - y * y).sqrt())
 }
 
-/// A flag of the fit applies it everywhere, even at its usual value.
-fn fitted(shape: &Shape) -> Shape {
-    denoise_with(shape, |options| options.lambda = Some(1.0))
+fn published(shape: &Shape) -> Shape {
+    denoise_with(shape, |options| options.method = planish::Method::SemiSparse)
 }
 
 #[test]
-fn it_beats_the_fit_on_smooth_shapes() {
-    let hills = relief(120, |x, y| 3.0 * (x / 7.0).sin() * (y / 9.0).cos());
-    for (name, truth, share) in [("plane", relief(120, |_, _| 0.0), 0.9), ("dome", dome(), 0.9), ("hills", hills, 1.0)]
-    {
-        let noisy = along_normals(&truth, 0.2);
-        let limit = share * errors(&fitted(&noisy), &truth).mean_angle_deg;
-        for (clean, report) in on_both(&noisy, |_| {}) {
-            assert_below(errors(&clean, &truth).mean_angle_deg, limit, (name, report.backend));
-        }
-    }
-}
-
-#[test]
-fn what_it_would_blur_or_leave_goes_to_the_fit() {
-    let zigzag =
-        |period: f64| relief(100, |x, y| 0.3 * period * (((x + 0.3 * y) / period).rem_euclid(1.0) - 0.5).abs());
+fn the_default_beats_the_published_method() {
+    let zigzag = relief(100, |x, y| 2.1 * (((x + 0.3 * y) / 7.0).rem_euclid(1.0) - 0.5).abs());
     let cases = [
+        ("plane", relief(120, |_, _| 0.0), 0.2, 1.0),
+        ("dome", dome(), 0.2, 1.0),
+        ("hills", relief(120, |x, y| 3.0 * (x / 7.0).sin() * (y / 9.0).cos()), 0.2, 1.0),
         ("one crease", relief(120, |x, y| 0.3 * (x + 0.3 * y).abs()), 0.2, 1.0),
         // Lower than the noise, and in the finest band.
-        ("close creases", zigzag(7.0), 0.2, 1.0),
+        ("close creases", zigzag, 0.2, 1.0),
         ("ripples", relief(100, |x, _| 0.2 * (TAU * x / 6.0).sin()), 0.15, 1.0),
         ("outliers", relief(100, |_, _| 0.0), 0.5, 0.2),
     ];
     for (name, truth, sigma, fraction) in cases {
         let noisy = impulsive(&truth, sigma, fraction);
-        let limit = 1.05 * errors(&fitted(&noisy), &truth).mean_angle_deg;
-        assert_below(errors(&denoise(&noisy), &truth).mean_angle_deg, limit, name);
+        assert_below(denoise(&noisy).angle_to(&truth), published(&noisy).angle_to(&truth), name);
     }
 }
 

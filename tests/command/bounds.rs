@@ -57,13 +57,13 @@ fn a_bound_that_makes_the_run_slow_is_named_before_the_work() {
     use std::io::BufRead;
     let shell = Shell::new();
     shell.save("scan.ply", &ring());
-    let mut run = shell.command(&format!("denoise scan.ply -o out.ply --noise-width 20 {SMALL}"));
+    let mut run = shell.command(&format!("denoise scan.ply -o out.ply --noise-width 45 {SMALL}"));
     let mut run = run.stderr(std::process::Stdio::piped()).spawn().unwrap();
     let said = BufReader::new(run.stderr.take().unwrap()).lines().next().unwrap().unwrap();
     assert!(!shell.path("out.ply").exists());
     let _ = run.kill();
     run.wait().unwrap();
-    let said = shell.run(&format!("denoise scan.ply -o out.ply --noise-width 20 {}", advice(&said)), 0).1;
+    let said = shell.run(&format!("denoise scan.ply -o out.ply --noise-width 45 {}", advice(&said)), 0).1;
     assert!(!said.contains("allow"), "{said}");
 }
 

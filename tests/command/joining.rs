@@ -78,9 +78,10 @@ fn a_vertex_with_very_many_faces_goes_through_blocks() {
         speckled.positions[3 * vertex..][..3].fill(0.0);
     }
     shell.save("speckled.ply", &speckled);
-    let whole = shell.json("denoise speckled.ply -o whole.ply");
+    // The default by itself leaves what hangs on such long faces.
+    let whole = shell.json("denoise speckled.ply -o whole.ply --strength 2");
     for flags in [SMALL, "--memory 12M"] {
-        let cut = shell.json(&format!("denoise speckled.ply -o cut.ply {flags}"));
+        let cut = shell.json(&format!("denoise speckled.ply -o cut.ply --strength 2 {flags}"));
         for count in ["components", "welded_vertices", "degenerate_faces", "duplicate_faces"] {
             assert_eq!(whole["findings"][count], cut["findings"][count], "{flags}: {count}");
         }

@@ -11,22 +11,38 @@ use crate::*;
 fn each_shader_agrees_with_its_twin_and_so_do_whole_runs() {
     let mut shape = Shape::ring(3000, 0.3);
     shape.append(&Shape::roof(20, 0.3).map(|p| p.add_scalar(30.0)));
-    // Large enough for the fit to pass over some of it.
-    shape.append(&Shape::roof(60, 0.2).map(|p| p.add_scalar(60.0)));
     shape.positions[100] = f64::NAN;
+    // Heavy enough to leave folds. The published method's hard threshold would turn rounding into differences there.
+    let [mild, heavy] = [0.3, 0.8].map(|noise| {
+        let mut both = shape.clone();
+        both.append(&Shape::roof(20, noise).map(|p| p.add_scalar(60.0)));
+        both
+    });
     let mut unchecked: Vec<String> = (std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap())
         .flat_map(|stage| std::fs::read_dir(stage.unwrap().path()).into_iter().flatten())
         .map(|file| file.unwrap().path())
         .filter(|path| std::fs::read_to_string(path).unwrap().contains("@compute"))
         .map(|path| path.file_stem().unwrap().to_string_lossy().into_owned())
         .collect();
-    for method in METHODS {
+    let limit = |o: &mut Options| {
+        (o.keep_normals, o.boundary, o.max_displacement) = (true, Boundary::Fixed, Some(0.5));
+        o.mask = Some((0..mild.vertex_count()).map(|vertex| (vertex % 5) as f32 / 4.0).collect());
+    };
+    let flags: [&dyn Fn(&mut Options); 4] = [
+        &limit,
+        &|o| (o.noise, o.along, o.strength) = (Some(0.2), Some([0.1, 0.2, 1.0]), 0.7),
+        &|o| (o.noise_width, o.toward) = (Some(12.0), Some([0.0, 20.0, 200.0])),
+        &|o| o.strength = 3.0,
+    ];
+    let flagged = [Method::Auto, Method::SemiSparse].into_iter().flat_map(|method| flags.map(|flag| (method, flag)));
+    for (method, flag) in flagged.chain([Method::Tv, Method::Ho].map(|method| (method, flags[0]))) {
         let options = options(|o| {
-            (o.method, o.keep_normals, o.boundary, o.max_displacement) = (method, true, Boundary::Fixed, Some(0.5));
-            o.mask = Some((0..shape.vertex_count()).map(|vertex| (vertex % 5) as f32 / 4.0).collect());
+            o.method = method;
+            flag(o);
         });
+        let shape = if method == Method::Auto { &heavy } else { &mild };
         let verification = planish::verify(&shape.positions, &shape.triangles, &options, None).unwrap();
-        assert!(verification.passed(), "{verification:#?}");
+        assert!(verification.passed(), "{method:?} {:?}: {verification:?}", options.strength);
         unchecked.retain(|name| verification.stages.iter().all(|stage| stage.name != name));
     }
     assert!(unchecked.is_empty(), "{unchecked:?}");

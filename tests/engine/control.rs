@@ -95,7 +95,7 @@ fn zero_vertex_iterations_make_no_sweep() {
             .map(|sweeps| run(&GPU, &roof(), &options(|o| (o.method, o.vertex_iterations) = (method, Some(sweeps)))));
         let [none, one, two] = runs.each_ref().map(|(_, report)| report.gpu.unwrap().dispatches);
         assert!(none < one && one - none == two - one, "{method:?}: {none}, {one}, {two}");
-        assert_eq!(runs[0].0.positions == roof().positions, method != Method::Auto);
+        assert!(runs[0].0.positions == roof().positions, "{method:?}");
     }
 }
 

@@ -261,7 +261,7 @@ fn given_noise_and_lines_act_as_they_do_from_the_host() {
     let shape = Shape::roof(50, 0.15).map(|p| 0.01 * p);
     let changes: [fn(&mut Options); 3] = [
         |o| (o.noise, o.along) = (Some(0.001), Some([0.0, 0.0, 2.0])),
-        |o| o.noise_width = Some(0.12),
+        |o| o.noise_width = Some(0.4),
         |o| o.toward = Some([0.2, 0.3, 1.0]),
     ];
     for (number, options) in changes.map(options).iter().enumerate() {

@@ -175,11 +175,11 @@ pub const DIRECTIONS: Choices<Direction> = &[
 ];
 
 const NOISE: &str = "The noise (measured unless given)";
-const PARAMETERS: &str = "Parameters (chosen for the mesh unless given)";
+const PARAMETERS: &str = "Parameters of the published method (giving one selects it)";
 
 #[derive(Args)]
 pub struct SolverFlags {
-    /// Scale the smoothing that the measured noise calls for; 0 changes nothing
+    /// Smooth more, or less; 0 changes nothing
     #[arg(long, value_name = "S", default_value_t = 1.0)]
     strength: f32,
     /// The model that separates shape from noise

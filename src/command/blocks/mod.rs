@@ -15,7 +15,6 @@ mod partition;
 mod reading;
 mod route;
 mod shading;
-mod shelf;
 mod solving;
 mod state;
 mod welding;

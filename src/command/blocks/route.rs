@@ -104,7 +104,7 @@ impl Need {
         let may_win = backend == Backend::Auto && gpu_is_faster(program.traffic(faces as usize), 1, None);
         let driver = if backend == Backend::Gpu || may_win { DRIVER } else { 0 };
         // The tiles that are kept from the survey overlap by a third.
-        let kept = program.bytes_of(&program.surveyed(), sizes_of(faces + faces / 3)).min(Budget::CPU.kept_bytes);
+        let kept = program.bytes_of(&program.uploaded(), sizes_of(faces + faces / 3)).min(Budget::CPU.kept_bytes);
         let normals = if paths.normals.is_some() { 10 * MIB + 40 * faces } else { 0 };
         let held = PROCESS + driver + bytes + 50 * faces + 130 * vertices + kept + normals;
         let picture = if paths.preview.is_some() { 23 * MIB + 100 * faces } else { 0 };

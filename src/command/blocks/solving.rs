@@ -9,7 +9,6 @@ use super::allotment::Allotment;
 use super::dealing::Source;
 use super::exchange::Channel;
 use super::job::{Job, Next, Stage, Task};
-use super::shelf::{SURVEYS, ScratchShelf};
 use super::state::{State, add_new};
 use super::welding::{Block, CORES, Component, RIMS, SOURCES, WIDE_RIMS};
 use crate::command::Failure;
@@ -84,12 +83,9 @@ fn run<T, U>(
     let (options, mut solution) = (Options { mask, memory, ..task.options.clone() }, Solution::default());
     let faces = if allotment.may_choose_gpu { surface.triangles.try_into().unwrap_or(usize::MAX) } else { 0 };
     let failed = |error: Error| Failure::Solve(task.state.name().into(), error);
-    let shelf = ScratchShelf { scratch: task.scratch, block: task.subject, is_stale: surface.wide_halo.is_some() };
-    let frame = Frame::new(&block.topology, block.points.as_flattened(), &options).map_err(failed)?.in_surface(
-        (faces, task.threads),
-        surface.unit(),
-        &shelf,
-    );
+    let frame = Frame::new(&block.topology, block.points.as_flattened(), &options)
+        .map_err(failed)?
+        .in_surface((faces, task.threads), surface.unit());
     let (outcome, gpu) = block_on(task.denoiser.run(&frame, measures, pass, &mut solution.warnings, task.on_progress))
         .map_err(failed)?;
     let adapter = gpu
@@ -260,6 +256,6 @@ pub(super) fn after_solve(job: &mut Job, options: &Options) -> Outcome<Next> {
         Stage::Update,
         state.parts_where(|part| state.has_normals(part) && holds_vectors(part)),
         // A solve that was cut into other tiles than its survey has left the findings.
-        &[CORES, SOURCES, RIMS, WIDE_RIMS, SURVEYS],
+        &[CORES, SOURCES, RIMS, WIDE_RIMS],
     ))
 }

@@ -42,27 +42,4 @@ pub(crate) struct Surface {
     /// The unit normal, and the area.
     pub normals: Buffer<PerFace<Float4>>,
     pub measures: Buffer<Record<Measures>>,
-    pub local: [Buffer<PerVertex<Float4>>; 2],
-}
-
-impl Surface {
-    /// Appends `body`'s steps for the part that is not left out of `positions`. No element of that part refers to one
-    /// outside it, so a back end may pass over the rest, and what the steps write there is arbitrary.
-    pub fn within<T>(
-        &self,
-        s: &mut Schedule,
-        positions: Buffer<PerVertex<Float4>>,
-        body: impl FnOnce(&mut Schedule, &Self) -> T,
-    ) -> T {
-        let (corners, normals, links, across) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
-        let region = Region { faces: s.buffer(), vertices: s.buffer() };
-        s.clear_region(region.faces, region.vertices);
-        s.mark_vertices(positions, region.vertices);
-        s.narrow_faces(self.inputs.corners, self.normals, positions, corners, normals, region.faces);
-        s.within(region, |s| {
-            s.narrow_links(self.inputs.rows, self.inputs.links, normals, links);
-            s.link_faces(self.inputs.across, normals, across);
-            body(s, &Self { inputs: Inputs { corners, links, ..self.inputs }, across, positions, normals, ..*self })
-        })
-    }
 }

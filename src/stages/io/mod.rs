@@ -34,19 +34,13 @@ pub(super) fn load(s: &mut Schedule, inputs: &Inputs, port: Port) -> Loaded {
 }
 
 /// Centres and rescales the positions by what the survey found.
-pub(super) fn surface(
-    s: &mut Schedule,
-    inputs: Inputs,
-    loaded: Loaded,
-    measures: Buffer<Record<Measures>>,
-    local: [Buffer<PerVertex<Float4>>; 2],
-) -> Surface {
+pub(super) fn surface(s: &mut Schedule, inputs: Inputs, loaded: Loaded, measures: Buffer<Record<Measures>>) -> Surface {
     s.stage = Stage::Geometry;
     let (positions, normals, across) = (s.buffer(), s.buffer(), s.buffer());
     s.rescale_positions(measures, loaded.unscaled, positions);
     s.face_geometry(inputs.corners, positions, normals);
     s.link_faces(inputs.across, normals, across);
-    Surface { inputs, across, positions, normals, measures, local }
+    Surface { inputs, across, positions, normals, measures }
 }
 
 /// `unit` is the length that is 1 in the caller's buffers, and `share` is kept of each displacement.

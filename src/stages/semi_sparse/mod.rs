@@ -30,10 +30,6 @@ pub(crate) struct Outcome {
     /// The new positions, in a buffer other than the surface's.
     pub positions: Buffer<PerVertex<Float4>>,
     pub filtered: Filtered,
-    /// What does instead of [`HALO`] where seams are few and the noise is white.
-    pub narrow_halo: usize,
-    /// Whether the halo grows with the effort.
-    pub halo_grows: bool,
     /// Of each displacement that is kept.
     pub share: f32,
 }
@@ -43,7 +39,7 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     let filtered = filter_normals(s, surface, options);
     s.stage = Stage::Vertices;
     let positions = update_vertices(s, surface, filtered.normals, filtered.parameters.vertex_iterations);
-    Outcome { positions, filtered, share: 1.0, narrow_halo: HALO, halo_grows: false }
+    Outcome { positions, filtered, share: 1.0 }
 }
 
 /// The weights and penalties grow in proportion to the noise, unless the caller gives them.
@@ -65,7 +61,6 @@ fn rule(options: &Options) -> Rule {
     Rule {
         least: std::array::from_fn(|i| given[i].unwrap_or(least[i])),
         widening: std::array::from_fn(|i| if given[i].is_some() { 0.0 } else { widening[i] }),
-        sigma_e_per_root: 0.0,
         per_noise: std::array::from_fn(|i| if given[i].is_some() { 0.0 } else { options.strength * slopes[i] }),
         lambda: options.lambda.unwrap_or(1.0),
         sigma_e: options.sigma_e.unwrap_or(sigma_e),
@@ -74,7 +69,7 @@ fn rule(options: &Options) -> Rule {
 }
 
 /// Each filtered normal comes with its face's area.
-pub(super) fn filter_normals(s: &mut Schedule, surface: &Surface, options: &Options) -> Filtered {
+fn filter_normals(s: &mut Schedule, surface: &Surface, options: &Options) -> Filtered {
     let parameters = Parameters {
         method: options.method,
         strength: options.strength,

@@ -3,19 +3,19 @@
 use super::*;
 
 kernel!(
-    /// Takes each normal from that of the finished face to the fit's, by the fit's share.
+    /// Each face's filtered normal: its own, changed by a share of what the first sweeps did to it, and by a share of
+    /// what the rest did.
     fn blend_normals<S: Simd>(
         at: At<S, Faces>,
-        corners: In<PerSide<u32>>,
-        original: In<PerFace<Float4>>,
-        filtered: In<PerVertex<Float4>>,
-        positions: In<PerVertex<Float4>>,
-        normals: InOut<PerFace<Float4>>,
+        blends: In<PerFace<f32, 2>>,
+        vectors: In<PerFace<Float4>>,
+        near: In<PerFace<Float4>>,
+        far: In<PerFace<Float4>>,
+        normals: Out<PerFace<Float4>>,
     ) {
-        let own = measure_triangle(per_side!(|j| positions.gather(corners.load_column(at, j)))).normal;
-        let shares = per_side!(|j| filtered.gather(corners.load_column(at, j)).w);
-        let (share, fitted) = (shares[0].min(shares[1]).min(shares[2]), normals.load(at).xyz);
-        let blended = share.gt(0.0).select(unit_vector((own - fitted).mul_add(1.0 - share, fitted)), own);
-        normals.store(at, original.load(at).w.gt(0.0).keep(vec4(blended, at.zero())));
+        let [own, near, far] = per_side!(|k| soft_unit([vectors, near, far][k].load(at).xyz, 1e-12));
+        let blended =
+            (far - near).mul_add(blends.load_column(at, 1), (near - own).mul_add(blends.load_column(at, 0), own));
+        normals.store(at, vec4(soft_unit(blended, 1e-4), at.zero()));
     }
 );

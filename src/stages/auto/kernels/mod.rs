@@ -6,48 +6,32 @@ macro_rules! folder {
     };
 }
 
-pub(crate) mod advance_vertices;
+mod apply_gate;
 mod blend_normals;
-mod blend_positions;
-mod blur_normals;
-mod choose_sharpness;
-mod clear_mark;
-mod face_noise;
-pub(crate) mod filter_heights;
-mod find_cliffs;
+mod decide;
+mod filter_normals;
+mod find_fins;
 mod find_folds;
-mod fit_normals;
-mod fit_residual;
-mod link_heights;
-mod lower_spikes;
-mod mark_white_noise;
-pub(crate) mod measure_curvature;
+pub(crate) mod fit_vertices;
+mod integrate_heights;
+mod layer;
+mod link_rims;
+pub(crate) mod listen;
+mod measure_fans;
 mod measure_heights;
-mod place_planes;
-mod predict_turns;
-mod relax_normals;
-mod select_vertices;
+mod mix_bands;
+pub(crate) mod perceive;
 mod shared;
-pub(crate) mod shrink_bands;
-pub(crate) mod shrink_creases;
-mod spread_curvature;
-mod square_bands;
-mod start_creases;
-mod start_filter;
-pub(crate) mod start_fit;
-mod start_planes;
-mod start_vertices;
+mod start_sides;
+pub(crate) mod start_state;
 mod undo_folds;
-mod walk_plateaus;
-mod weigh_detail;
-pub(crate) mod weigh_fit;
-mod weigh_misfit;
+mod weigh_faces;
+pub(crate) mod weigh_sides;
 
+use bytemuck::{Pod, Zeroable};
+pub(crate) use layer::Layer;
 pub(crate) use shared::*;
 
 use crate::stages::common::*;
-use crate::stages::semi_sparse::kernels::{self as semi_sparse, Rule};
-use crate::stages::survey::kernels::{self as survey, *};
 
-pub(crate) const SHARED: &str = include_str!("../../../../shaders/auto/shared.wgsl");
-const PRELUDE: &[&str] = &[COMMON, survey::SHARED, semi_sparse::SHARED, SHARED];
+const PRELUDE: &[&str] = &[COMMON, include_str!("../../../../shaders/auto/shared.wgsl")];

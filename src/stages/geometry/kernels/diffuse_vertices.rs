@@ -15,7 +15,7 @@ kernel!(
         values: In<PerVertex<Float4>>,
         diffused: Out<PerVertex<Float4>>,
     ) {
-        let mean = ring_mean(at, rows, ring, shares, values);
+        let mean = ring_mean(at, rows, ring, shares, values, 0);
         diffused.store_quads(at, 0, (mean - earlier.load_quads(at, 0)).mul_add(*momentum, mean));
     }
 );

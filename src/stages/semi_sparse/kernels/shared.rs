@@ -15,8 +15,6 @@ pub(crate) struct Rule {
     pub lambda: f32,
     pub sigma_e: f32,
     pub sigma_l: f32,
-    /// σ_e is at least this times √(σ / ℓ).
-    pub sigma_e_per_root: f32,
 }
 
 /// The paper's λ, α, β, ρ₁, ρ₂, σ_e and σ_l.

@@ -22,8 +22,6 @@ const DISTINCT: [f32; 2] = [1.25, 1.6];
 const CLEAN: [f32; 2] = [1.4, 1.7];
 /// Turns the growth from the second band to the third into a width, as measured on blurred white noise.
 const WIDTH_EXPONENT: f32 = 0.75;
-/// What steps add to the least effort. However narrow they are, it takes longer to tell them from creases.
-const STEP_EFFORT: f32 = 0.23;
 /// The shares of risers between which a mesh comes to count as stepped. Scans off a grid have over 0.09 and 0.02.
 const RISERS_OF_SHARP: [f32; 2] = [0.03, 0.07];
 const RISERS_OF_ALL: [f32; 2] = [0.004, 0.01];
@@ -37,8 +35,6 @@ const FEW_FACES: [f32; 2] = [40.0, 160.0];
 const NOWHERE_FLAT: [f32; 2] = [0.45, 0.6];
 /// Even noise has a median so many times its quietest tenth. Up to a fifth of any more is put down to shape.
 const SPREAD: f32 = 1.12;
-/// White noise of more edge lengths than this takes longer to remove.
-const HEAVY: f32 = 0.275;
 
 /// The level of a band below which `rank` faces lie.
 fn quantile(counts: &[f32], band: usize, rank: f32) -> f32 {
@@ -99,15 +95,10 @@ kernel!(
             m.width = (request.width / (CREST * unit)).clamp(1.0, WIDEST);
             m.noise = m.noise.max(ASSUMED_SLOPE * (m.width - 1.0));
         }
-        let mut finest = if m.noise > 0.0 { quiet[0] * (1.0 - m.stepped) } else { 0.0 };
         if request.level >= 0.0 {
             m.noise = request.level.min(1e3 * unit) / unit;
-            finest = m.noise / (m.width * m.width);
         }
         m.treated_width = (m.width * request.widening).min(WIDEST);
-        m.heaviness = (finest / HEAVY).powi(2).clamp(1.0, 2.5);
-        let effort = m.treated_width.powf(EFFORT_EXPONENT) * m.heaviness;
-        m.effort = effort.max(1.0 + STEP_EFFORT * m.stepped).min(request.most_effort);
         measures.set(at, m);
     }
 );

@@ -29,13 +29,11 @@ const WHITE_GROWTH: [f32; 2] = [4.5, 25.0];
 const AGREEING: [f32; 4] = [0.75, 0.92, 1.3, 1.7];
 /// Less noise than this many edge lengths is reported as none.
 pub(crate) const FAINTEST: f32 = 1e-3;
-/// Bound the time that a run takes.
+/// In widths of white noise: what the bands can tell, and what a caller may give.
 pub(crate) const WIDEST_MEASURED: f32 = 8.0;
 pub(crate) const WIDEST: f32 = 16.0;
 /// The level, over the width, that bumps are taken to have if the caller gives only their width.
 pub(crate) const ASSUMED_SLOPE: f32 = 0.15;
-/// The sweeps grow by this power of the width.
-pub(crate) const EFFORT_EXPONENT: f32 = 0.9;
 
 /// What the caller says about the noise.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -45,16 +43,8 @@ pub(crate) struct Request {
     pub level: f32,
     /// From crest to crest in the caller's unit, or 0 to measure it.
     pub width: f32,
-    /// Scales the level.
-    pub strength: f32,
     /// Scales the width.
     pub widening: f32,
-    /// Added to the level of a scan, in edge lengths, so that more strength acts even where nothing was measured.
-    pub added_level: f32,
-    /// The level, in edge lengths, that given weights imply.
-    pub least_level: f32,
-    /// What the schedule has steps for.
-    pub most_effort: f32,
 }
 
 /// What the survey found around a face.
@@ -65,8 +55,6 @@ pub(crate) struct LocalNoise<S: Simd> {
     pub whiteness: Float<S>,
     /// The edge length in the caller's unit, or 0 if no corner has a neighbour.
     pub edge: Float<S>,
-    /// The means of the heights of sharp sides, and of their squares.
-    pub heights: [Float<S>; 2],
     /// The share of sides that suggest a CAD model.
     pub cad_evidence: Float<S>,
 }
@@ -98,13 +86,7 @@ pub(crate) fn local_noise<S: Simd>(bands: [Vec4<S>; 3], edge_means: [Vec4<S>; 3]
     let edge = edge_mean.xyz.x.gt(0.0).keep(edge_mean.xyz.x.max(1e-36).sqrt().recip());
     let agreement = curvatures.w / curvatures.xyz.x.max(1e-30);
     let whiteness = ramp(agreement, [AGREEING[0], AGREEING[1]]) - ramp(agreement, [AGREEING[2], AGREEING[3]]);
-    LocalNoise {
-        levels: positive(curvatures * edge, 1e3).xyz,
-        whiteness,
-        edge,
-        heights: [edge_mean.xyz.y, edge_mean.xyz.z],
-        cad_evidence: edge_mean.w,
-    }
+    LocalNoise { levels: positive(curvatures * edge, 1e3).xyz, whiteness, edge, cad_evidence: edge_mean.w }
 }
 
 #[inline(always)]

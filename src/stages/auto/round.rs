@@ -1,0 +1,55 @@
+//! A round's first half: it splits the heights into bands, runs the network, and removes a share of each band.
+
+use super::kernels::{Fans, State};
+use super::weights::Round;
+use super::{Controls, Estimate, Scan, Vectors};
+use crate::schedule::*;
+use crate::stages::geometry::Inputs;
+
+/// The sweeps after which each diffusion is read.
+const NORMAL_TAPS: [usize; 3] = [1, 3, 6];
+const HEIGHT_TAPS: [usize; 6] = [0, 1, 3, 6, 10, 16];
+const CONTEXT_TAPS: [usize; 2] = [3, 14];
+
+/// What a round leaves for the steps after it.
+#[derive(Clone, Copy)]
+pub(super) struct Decided {
+    pub controls: Buffer<Controls>,
+    /// On whether there is any noise.
+    pub votes: Vectors<Vertices>,
+    pub fans: Buffer<Fans>,
+}
+
+pub(super) fn remove_bands(
+    s: &mut Schedule,
+    scan: &Scan,
+    estimate: &mut Estimate,
+    state: Buffer<State>,
+    weights: &'static Round,
+) -> Decided {
+    let (Inputs { rows, links, guide, .. }, ring, measures) = (scan.surface.inputs, scan.ring, scan.surface.measures);
+    s.stage = Stage::Normals;
+    let (normals, fans, heights, features) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
+    s.measure_fans(rows, links, scan.rim, estimate.normals, scan.points, estimate.points, normals, fans);
+    let [near, middle, far] = ring.taps(s, normals, NORMAL_TAPS);
+    s.measure_heights(scan.told, measures, near, middle, far, state, fans, heights, features);
+
+    let mut levels = vec![heights];
+    for k in 0..HEIGHT_TAPS[5] {
+        let (earlier, next) = (levels[k.saturating_sub(1)], s.buffer());
+        s.integrate_heights(ring.momentum(k), rows, ring.neighbours, ring.shares, heights, earlier, levels[k], next);
+        levels.push(next);
+    }
+    let ([a, b, c, d, e, f], bands) = (HEIGHT_TAPS.map(|k| levels[k]), s.buffer());
+    s.mix_bands(&weights.bands, a, b, c, d, e, f, bands);
+
+    let (for_ring, for_all) = (s.buffer(), s.buffer());
+    s.perceive(&weights.perceive, bands, features, state, for_ring, for_all);
+    let [nearer, farther] = ring.taps(s, for_all, CONTEXT_TAPS);
+    s.listen(&weights.listen, rows, ring.neighbours, ring.shares, for_ring, nearer, farther, state);
+
+    let (moved, controls, votes) = (s.buffer(), s.buffer(), s.buffer());
+    s.decide(&weights.decide, guide, measures, state, bands, fans, estimate.points, moved, controls, votes);
+    estimate.points = moved;
+    Decided { controls, votes, fans }
+}
