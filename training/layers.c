@@ -3,9 +3,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define WIDE 16
-// So many vectors of each row are taken at a time, which stay in the cache.
-#define RUN 16
+// RUN vectors of each row are taken at a time, and a tile of gradients has 4 by TILE weights. Each fills the registers.
+// A vector that is wider than they are makes all of this four times as slow.
+#ifdef __AVX512F__
+enum { WIDE = 16, RUN = 16, TILE = 4 };
+#elif defined __AVX__
+enum { WIDE = 8, RUN = 12, TILE = 3 };
+#else
+enum { WIDE = 4, RUN = 12, TILE = 3 };
+#endif
 #define MOST_ROWS 64
 
 typedef float wide __attribute__((vector_size(4 * WIDE), aligned(4)));
@@ -63,7 +69,7 @@ void dense_adjoint(int n, int inputs, int outputs, const float **rows, const flo
                    const float *d_out, float **d_rows, float *d_weights, float *d_bias, float *d_added) {
     _Alignas(64) run x[MOST_ROWS + 4], g[MOST_ROWS + 4], y;
     // The bias is the weight of one more row, of ones.
-    int padded_inputs = (inputs + 4) / 4 * 4, padded_outputs = (outputs + 3) / 4 * 4;
+    int padded_inputs = (inputs + 4) / 4 * 4, padded_outputs = (outputs + TILE - 1) / TILE * TILE;
     wide *sums = aligned_alloc(64, padded_inputs * padded_outputs * sizeof(wide));
     memset(sums, 0, padded_inputs * padded_outputs * sizeof(wide));
     memset(x, 0, sizeof x), memset(g, 0, sizeof g);
@@ -84,12 +90,12 @@ void dense_adjoint(int n, int inputs, int outputs, const float **rows, const flo
             combine(y, outputs, weights + k, inputs, g);
             save(d_rows[k] + first, y, count);
         }
-        for (int o = 0; o < padded_outputs; o += 4)
+        for (int o = 0; o < padded_outputs; o += TILE)
             for (int k = 0; k < padded_inputs; k += 4) {
-                wide tile[16] = {0};
+                wide tile[4 * TILE] = {0};
                 for (int v = 0; v < RUN; v++)
-                    for (int t = 0; t < 16; t++) tile[t] += g[o + t / 4][v] * x[k + t % 4][v];
-                for (int t = 0; t < 16; t++) sums[(o + t / 4) * padded_inputs + k + t % 4] += tile[t];
+                    for (int t = 0; t < 4 * TILE; t++) tile[t] += g[o + t / 4][v] * x[k + t % 4][v];
+                for (int t = 0; t < 4 * TILE; t++) sums[(o + t / 4) * padded_inputs + k + t % 4] += tile[t];
             }
     }
     for (int o = 0; o < outputs; o++)
