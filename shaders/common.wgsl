@@ -1,6 +1,6 @@
 // Goes before every shader. src/stages/common.rs is its twin, and src/schedule/buffer.rs has the same layouts.
 
-const BLOCK = 16u;
+const BUNDLE = 16u;
 const CHUNK = 1024u;
 // The workgroup of a kernel that has one invocation for each element.
 const GROUP = 256u;
@@ -59,7 +59,7 @@ fn chunk_end(chunk: u32) -> u32 { return min((chunk + 1u) * CHUNK, sizes.faces);
 
 // Where a column of an element is in a field of scalars. The columns of a field of vec4f are side by side.
 fn cell(element: u32, column: u32, columns: u32) -> u32 {
-    return (element / BLOCK * columns + column) * BLOCK + element % BLOCK;
+    return (element / BUNDLE * columns + column) * BUNDLE + element % BUNDLE;
 }
 
 // A side or a corner has the id 4 * face + j. Side j is opposite corner j.

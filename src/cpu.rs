@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::schedule::{Access, BLOCK, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
+use crate::schedule::{Access, BUNDLE, Buffer, BufferId, CHUNK, Call, Domain, Memory, Record, Schedule, Sizes, Step};
 
 /// Words in a cache line.
 const LINE: usize = 16;
@@ -85,9 +85,9 @@ impl<'a> Machine<'a> {
     pub fn write(&mut self, id: BufferId, words: &[u32]) {
         let range = self.range(id);
         if self.schedule.shape(id).domain == Domain::Rows {
-            let in_blocks =
+            let in_bundles =
                 words.iter().all(|&offset| (offset as usize).is_multiple_of(LINE) && offset <= self.sizes.links);
-            assert!(words.len() == range.len() && words.is_sorted() && in_blocks, "the rows do not fit the patch");
+            assert!(words.len() == range.len() && words.is_sorted() && in_bundles, "the rows do not fit the patch");
         }
         self.arena[range][..words.len()].copy_from_slice(words);
         self.largest[self.schedule.slot(id)] = None;
@@ -104,7 +104,7 @@ impl<'a> Machine<'a> {
         self.largest[slot] = largest.map(|largest| (id, largest));
         if access == Access::Out && shape.domain == Domain::Links {
             // No row has the padding, so no step writes it.
-            self.arena[range.end - BLOCK * shape.words..range.end].fill(0);
+            self.arena[range.end - BUNDLE * shape.words..range.end].fill(0);
         }
         (range, largest.unwrap_or(u32::MAX))
     }

@@ -37,6 +37,7 @@ mod report;
 mod schedule;
 mod simd;
 mod stages;
+mod sync;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -71,8 +72,3 @@ pub use topology::Topology;
 pub use verify::verify;
 /// The version of wgpu that [`gpu`] takes its devices and buffers from.
 pub use wgpu;
-
-/// A poisoned lock is still good here: the panic that poisoned it reaches the caller by itself.
-fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}

@@ -37,28 +37,28 @@ pub(crate) fn weld<T: Copy + Into<f64> + Sync>(positions: &[T]) -> Vec<u32> {
 pub(crate) fn weld_by(count: usize, point: impl Fn(usize) -> [f64; 3] + Sync) -> Vec<u32> {
     assert!(count < u32::MAX as usize, "vertex indices must fit 32 bits");
     let bucket_count = count.div_ceil(VERTICES_PER_BUCKET).clamp(1, MAX_BUCKETS);
-    let block_len = count.div_ceil(MAX_BLOCKS).max(MIN_BLOCK);
+    let run_len = count.div_ceil(MAX_BLOCKS).max(MIN_BLOCK);
 
-    // Each vertex is in one block and in at most one bucket, so no two threads store to the same slot.
+    // Each vertex is in one run and in at most one bucket, so no two threads store to the same slot.
     let lowest: Vec<AtomicU32> = (0..count as u32).into_par_iter().map(AtomicU32::new).collect();
-    let blocks: Vec<Block> = lowest
-        .par_chunks(block_len)
+    let runs: Vec<Run> = lowest
+        .par_chunks(run_len)
         .enumerate()
-        .map_init(Vec::new, |hashed, (block, lowest)| {
-            hash_unless_recent(block * block_len, lowest, &point, hashed);
-            Block::deal(hashed, bucket_count)
+        .map_init(Vec::new, |hashed, (run, lowest)| {
+            hash_unless_recent(run * run_len, lowest, &point, hashed);
+            Run::deal(hashed, bucket_count)
         })
         .collect();
 
     (0..bucket_count).into_par_iter().for_each_init(Vec::new, |table, bucket| {
-        let len: usize = blocks.iter().map(|block| block.bucket(bucket).len()).sum();
+        let len: usize = runs.iter().map(|run| run.bucket(bucket).len()).sum();
         // A sparse table keeps the probe's branch predictable. Only repeats of a point can overfill a bucket.
         let slots = (4 * len).min(len + (1 << 20)).next_power_of_two();
         table.clear();
         table.resize(slots, VACANT);
         // Blocks and their entries are in index order, so the first of a kind to arrive is the lowest.
         let mut repeats = 0;
-        for entries in blocks.iter().map(|block| block.bucket(bucket)) {
+        for entries in runs.iter().map(|run| run.bucket(bucket)) {
             if std::mem::take(&mut repeats) > entries.len() / 4 {
                 // A repeat has its point compared. In a loop of their own, those misses of the cache overlap.
                 entries.iter().for_each(|&entry| _ = std::hint::black_box(point(entry as u32 as usize)));
@@ -101,12 +101,12 @@ fn hash_unless_recent(
 }
 
 /// A run of consecutive vertices, sorted by bucket.
-struct Block {
+struct Run {
     starts: Vec<u32>,
     entries: Vec<Entry>,
 }
 
-impl Block {
+impl Run {
     fn deal(hashed: &[(u64, u32)], bucket_count: usize) -> Self {
         let bucket_of = |hash: u64| (((hash >> 32) * bucket_count as u64) >> 32) as usize;
         // Counting two slots ahead lets the fill leave each bucket's start in its own slot.

@@ -18,7 +18,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     var scanned = vec4f();
     var now = vec4f();
     var border = false;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let before = original[face_of(links[link])];
         let after = normals[face_of(links[link])];
         scanned += vec4f(before.xyz * before.w, before.w);

@@ -22,7 +22,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let line = line_of(guide, measures, point.xyz);
     var pull = vec3f();
     var facing = vec2f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let way = positions[rim[cell(link, AHEAD, RIM)]].xyz + positions[rim[cell(link, BEHIND, RIM)]].xyz - 2.0 * point.xyz;
         let normal = normals[face_of(links[link])].xyz;
         pull += dot(normal, way) * normal;

@@ -14,7 +14,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if vertex >= sizes.vertices { return; }
     var area = 0.0;
     var valence = 0.0;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let face = face_of(links[link]);
         let j = side_of(links[link]);
         let valid = normals[face].w > 0.0;

@@ -20,7 +20,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     var inputs = array<vec4f, INPUTS>();
     let own = mat2x4f(for_ring[2u * vertex], for_ring[2u * vertex + 1u]);
     var sum = mat2x4f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         sum += mat2x4f(for_ring[2u * ring[link]], for_ring[2u * ring[link] + 1u]) - own;
     }
     inputs[0] = own[0] + shares[vertex] * sum[0];

@@ -17,7 +17,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     var sum = vec4f();
     var umbrella = vec4f();
     var pull = vec4f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let ahead = positions[rim[cell(link, AHEAD, RIM)]].xyz - point;
         let behind = positions[rim[cell(link, BEHIND, RIM)]].xyz - point;
         let normal = filtered[face_of(links[link])].xyz;

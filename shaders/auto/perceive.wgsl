@@ -22,7 +22,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let band = bands_at(vertex, k);
         let first = cell(vertex, 4u * k, 4u * VERTEX_FEATURES);
         inputs[k] = 1.15 + 0.25 * log(band * band + 2e-5);
-        inputs[BANDS + k] = vec4f(features[first], features[first + BLOCK], features[first + 2u * BLOCK], features[first + 3u * BLOCK]);
+        inputs[BANDS + k] = vec4f(features[first], features[first + BUNDLE], features[first + 2u * BUNDLE], features[first + 3u * BUNDLE]);
     }
     var updated = update_state(vertex, &inputs);
     var told = layers.tell.bias;

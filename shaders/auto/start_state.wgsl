@@ -22,7 +22,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let size = exp(clamp(0.5 * points[vertex].w, -20.0, 40.0));
     var sums = array<vec4f, 2>();
     var count = 0.0;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let end = rim[cell(link, SPOKE, RIM)];
         if end == vertex { continue; }
         let face = face_of(links[link]);

@@ -27,7 +27,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     var folded = 0.0;
     var facing = vec4f();
     var borders = 0u;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let fold = folds[face_of(links[link])];
         folded = max(folded, fold.w);
         facing += f32(fold.w >= 0.0) * vec4f(fold.xyz, 1.0);

@@ -12,7 +12,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if vertex >= sizes.vertices { return; }
     var sum = vec4f();
     var area = 0.0;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let face = face_of(links[link]);
         sum += normals[face].w * values[face];
         area += normals[face].w;

@@ -10,7 +10,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
     var sum = vec3f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let normal = face_normals[face_of(links[link])];
         sum += normal.w * normal.xyz;
     }

@@ -24,7 +24,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let start = original[vertex];
     var freedom = limits.share * mask[vertex] * start.w;
     if limits.fixed_boundary != 0u {
-        for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+        for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
             let face = face_of(links[link]);
             let j = side_of(links[link]);
             if normals[face].w > 0.0 && (open_side(face, next(j)) || open_side(face, previous(j))) { freedom = 0.0; }

@@ -2,7 +2,7 @@
 fn ring_mean(vertex: u32) -> vec4f {
     let own = values[vertex];
     var sum = vec4f();
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         sum += values[ring[link]] - own;
     }
     return own + sum * shares[vertex];

@@ -17,14 +17,14 @@
 
 fn dual(face: u32, first: u32) -> vec3f {
     let at = cell(face, first, DUALS);
-    return vec3f(duals[at], duals[at + BLOCK], duals[at + 2u * BLOCK]);
+    return vec3f(duals[at], duals[at + BUNDLE], duals[at + 2u * BUNDLE]);
 }
 
 fn set_dual(face: u32, first: u32, value: vec3f) {
     let at = cell(face, first, DUALS);
     duals[at] = value.x;
-    duals[at + BLOCK] = value.y;
-    duals[at + 2u * BLOCK] = value.z;
+    duals[at + BUNDLE] = value.y;
+    duals[at + 2u * BUNDLE] = value.z;
 }
 
 fn soft_shrink(v: vec3f, threshold: f32) -> vec3f {

@@ -19,7 +19,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let point = positions[vertex];
     let line = line_of(guide, measures, original[vertex].xyz);
     var sum = ANCHOR * vec4f(original[vertex].xyz - point.xyz, 1.0);
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let pull = pulls[side_vector(links[link])];
         sum += vec4f(pull.xyz, pull.w * select(1.0, max(squared_cosine(pull.xyz, line), GRAZING), guided(guide)));
     }

@@ -14,7 +14,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if vertex >= sizes.vertices { return; }
     var sum = 0.0;
     var count = 0.0;
-    for (var link = rows[vertex / BLOCK] + vertex % BLOCK; link < rows[vertex / BLOCK + 1u]; link += BLOCK) {
+    for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         sum += steps[ring[link]].w - steps[vertex].w;
         count += f32(ring[link] != vertex);
     }

@@ -19,8 +19,8 @@ const NEAREST = 12u;
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    let first = rows[vertex / BLOCK] + vertex % BLOCK;
-    let end = rows[vertex / BLOCK + 1u];
+    let first = rows[vertex / BUNDLE] + vertex % BUNDLE;
+    let end = rows[vertex / BUNDLE + 1u];
     var edge_mean = vec3f();
     var step = vec3f();
     var normal = vec3f();
@@ -28,7 +28,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     var squares = 0.0;
     var neighbours = 0.0;
     var faces = 0.0;
-    for (var link = first; link < end; link += BLOCK) {
+    for (var link = first; link < end; link += BUNDLE) {
         let edge = positions[ring[link]].xyz - positions[vertex].xyz;
         squares += dot(edge, edge);
         offset += edge;
@@ -38,7 +38,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let side = sides[side_vector(links[link])];
         let height = max(side.w, 0.0);
         var riser = 0.0;
-        for (var top = first; top < min(end, first + NEAREST * BLOCK) && any(side.xyz != vec3f()); top += BLOCK) {
+        for (var top = first; top < min(end, first + NEAREST * BUNDLE) && any(side.xyz != vec3f()); top += BUNDLE) {
             riser = max(riser, f32(dot(normals[face_of(links[top])].xyz, side.xyz) > 1.0 - 0.5 * PARALLEL));
         }
         edge_mean += vec3f(height, height * height, max(-side.w, 0.0));

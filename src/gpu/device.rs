@@ -10,7 +10,8 @@ use super::memory::stages_in_small_heap;
 use super::pipelines::Compiled;
 use crate::platform::{block_on, settle};
 use crate::stages::{Budget, Program};
-use crate::{AdapterInfo, Error, lock};
+use crate::sync::lock;
+use crate::{AdapterInfo, Error};
 
 /// The adapters on this machine, best first. `WGPU_BACKEND` in the environment narrows the graphics interfaces.
 ///

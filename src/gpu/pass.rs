@@ -10,7 +10,7 @@ use super::Mesh;
 use super::mesh::{FOLD, GROUP};
 use super::pipelines::SIZES_BINDING;
 use crate::Error;
-use crate::schedule::{Argument, BufferId, Domain, Placement, Sizes, Stage, Step};
+use crate::schedule::{Argument, BufferId, Domain, Phase, Placement, Sizes, Step};
 use crate::stages::Budget;
 
 /// The bytes that one slice may move: some 25 ms on an integrated GPU, far below any watchdog's patience.
@@ -119,18 +119,18 @@ impl Pass {
             bound,
             bind_groups: Vec::new(),
             slices: Vec::new(),
-            receipt: schedule.steps_in(|stage| stage == Stage::Receipt),
+            receipt: schedule.steps_in(|phase| phase == Phase::Receipt),
         };
         // Iterations repeat the same few steps.
         let mut made = HashMap::new();
-        let usable = |stage| normals.is_some() || stage != Stage::VertexNormals;
+        let usable = |phase| normals.is_some() || phase != Phase::VertexNormals;
         pass.bind_groups = (schedule.steps().iter())
             .map(|step| {
                 let key = (step.kernel.name, &step.arguments);
-                usable(step.stage).then(|| made.entry(key).or_insert_with(|| pass.bind_group(step)).clone())
+                usable(step.phase).then(|| made.entry(key).or_insert_with(|| pass.bind_group(step)).clone())
             })
             .collect();
-        pass.slices = pass.slice(&schedule.steps_in(|stage| usable(stage) && stage != Stage::Receipt));
+        pass.slices = pass.slice(&schedule.steps_in(|phase| usable(phase) && phase != Phase::Receipt));
         Ok(pass)
     }
 

@@ -9,7 +9,8 @@ use super::Mesh;
 use crate::platform::block_on;
 use crate::schedule::{Access, Kernel};
 use crate::stages::Program;
-use crate::{Error, Options, Topology, lock};
+use crate::sync::lock;
+use crate::{Error, Options, Topology};
 
 /// That of `sizes` in `shaders/common.wgsl`, which every kernel has.
 pub(crate) const SIZES_BINDING: u32 = 15;

@@ -7,7 +7,8 @@ use futures_channel::mpsc::{self, UnboundedReceiver, UnboundedSender};
 
 use super::Pipelines;
 use crate::platform::Submission;
-use crate::{Error, GpuCounts, lock};
+use crate::sync::lock;
+use crate::{Error, GpuCounts};
 
 /// A device, and a tally of what was asked of it.
 #[derive(Clone, Debug)]

@@ -4,19 +4,19 @@ use std::marker::PhantomData;
 
 use bytemuck::{Pod, Zeroable};
 
-/// Fields of scalars are stored in blocks of this many elements, column after column, so that neighbouring lanes and invocations
+/// Fields of scalars are stored in bundles of this many elements, column after column, so that neighbouring lanes and invocations
 /// touch neighbouring words.
-pub(crate) const BLOCK: usize = 16;
+pub(crate) const BUNDLE: usize = 16;
 /// Sums are first taken over this many faces: one task on the CPU, one workgroup on the GPU.
 pub(crate) const CHUNK: usize = 1024;
 
 /// Where a column of an element is in a field of scalars.
 #[inline(always)]
 pub(crate) const fn cell(element: usize, column: usize, columns: usize) -> usize {
-    (element / BLOCK * columns + column) * BLOCK + element % BLOCK
+    (element / BUNDLE * columns + column) * BUNDLE + element % BUNDLE
 }
 
-/// The elements of each domain in a patch, padded to whole blocks with at least one that is left out.
+/// The elements of each domain in a patch, padded to whole bundles with at least one that is left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Sizes {
@@ -35,7 +35,7 @@ impl Sizes {
     }
 
     pub fn padded(count: usize) -> u32 {
-        (count as u64 + 1).next_multiple_of(BLOCK as u64).min((1 << 32) - BLOCK as u64) as u32
+        (count as u64 + 1).next_multiple_of(BUNDLE as u64).min((1 << 32) - BUNDLE as u64) as u32
     }
 
     /// An eighth larger.
@@ -77,7 +77,7 @@ impl Domain {
             Self::Vertices => sizes.vertices as usize,
             Self::Links => sizes.links as usize,
             Self::Sources => sizes.sources as usize,
-            Self::Rows => sizes.vertices as usize / BLOCK + 1,
+            Self::Rows => sizes.vertices as usize / BUNDLE + 1,
             Self::Chunks => (sizes.faces as usize).div_ceil(CHUNK),
             Self::One => 1,
         }
@@ -121,13 +121,13 @@ pub(crate) struct Shape {
     /// Whether the words are indices rather than floats.
     pub indices: bool,
     /// Whether the words are laid out by [`cell`], or else element after element.
-    pub blocked: bool,
+    pub bundled: bool,
 }
 
 impl Shape {
     /// Which of its element's words a word of the buffer is.
     pub fn column(self, word: usize) -> usize {
-        (if self.blocked { word / BLOCK } else { word }) % self.words
+        (if self.bundled { word / BUNDLE } else { word }) % self.words
     }
 
     /// The buffer's length in words.
@@ -144,6 +144,13 @@ impl Shape {
 pub(crate) trait Contents {
     const SHAPE: Shape;
 }
+
+/// Contents of which a schedule may have any number of buffers: all but [`Rows`].
+pub(crate) trait Repeatable: Contents {}
+impl<D: DomainType, T: Element, const N: usize> Repeatable for Field<D, T, N> {}
+impl<const N: usize> Repeatable for Sums<N> {}
+impl<T: Pod> Repeatable for Record<T> {}
+impl Repeatable for Strided {}
 
 /// `vec4f`.
 pub(crate) type Float4 = [f32; 4];
@@ -173,32 +180,32 @@ pub(crate) type PerSource<T> = Field<Sources, T, 1>;
 
 impl<D: DomainType, T: Element, const N: usize> Contents for Field<D, T, N> {
     const SHAPE: Shape =
-        Shape { domain: D::DOMAIN, words: N * size_of::<T>() / 4, indices: T::INDEX, blocked: !T::SIDE_BY_SIDE };
+        Shape { domain: D::DOMAIN, words: N * size_of::<T>() / 4, indices: T::INDEX, bundled: !T::SIDE_BY_SIDE };
 }
 
-/// The offsets of a CSR matrix from vertices to links, in which each block of vertices has its rows interleaved and
-/// padded to the longest.
+/// The offsets of a CSR matrix from vertices to links, in which each bundle of vertices has its rows interleaved and
+/// padded to the longest. They share out the links among threads, so two different ones could give a link to two threads.
 pub(crate) struct Rows;
 impl Contents for Rows {
-    const SHAPE: Shape = Shape { domain: Domain::Rows, words: 1, indices: true, blocked: false };
+    const SHAPE: Shape = Shape { domain: Domain::Rows, words: 1, indices: true, bundled: false };
 }
 
 /// `N` sums for each chunk of faces.
 pub(crate) struct Sums<const N: usize>;
 impl<const N: usize> Contents for Sums<N> {
-    const SHAPE: Shape = Shape { domain: Domain::Chunks, words: N, indices: false, blocked: false };
+    const SHAPE: Shape = Shape { domain: Domain::Chunks, words: N, indices: false, bundled: false };
 }
 
 /// One struct. Kernels write only structs of floats.
 pub(crate) struct Record<T>(PhantomData<T>);
 impl<T: Pod> Contents for Record<T> {
-    const SHAPE: Shape = Shape { domain: Domain::One, words: size_of::<T>() / 4, indices: false, blocked: false };
+    const SHAPE: Shape = Shape { domain: Domain::One, words: size_of::<T>() / 4, indices: false, bundled: false };
 }
 
 /// Three floats for each of the caller's vertices, where a `Placement` says.
 pub(crate) struct Strided;
 impl Contents for Strided {
-    const SHAPE: Shape = Shape { domain: Domain::Sources, words: 3, indices: false, blocked: false };
+    const SHAPE: Shape = Shape { domain: Domain::Sources, words: 3, indices: false, bundled: false };
 }
 
 /// Where the vertices are in one of the caller's buffers, in 32-bit words.

@@ -30,7 +30,7 @@ impl Argument {
 
 /// The part of a run that a step belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stage {
+pub(crate) enum Phase {
     /// Reading the caller's positions.
     Load,
     /// Sums over the faces, then one step that draws the measures of the whole mesh from them.
@@ -48,7 +48,7 @@ pub(crate) enum Stage {
 pub(crate) struct Step {
     pub kernel: &'static Kernel,
     pub arguments: Vec<Argument>,
-    pub stage: Stage,
+    pub phase: Phase,
 }
 
 impl Step {
@@ -71,8 +71,8 @@ struct Declared {
 
 /// Steps over buffers. Each kernel adds a method that appends a step.
 pub(crate) struct Schedule {
-    /// The stage of the steps that are appended next.
-    pub stage: Stage,
+    /// The phase of the steps that are appended next.
+    pub phase: Phase,
     steps: Vec<Step>,
     buffers: Vec<Declared>,
     /// The allocations, which buffers that are never live together share.
@@ -81,19 +81,22 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new() -> Self {
-        Self { stage: Stage::Load, steps: Vec::new(), buffers: Vec::new(), slots: Vec::new(), slot_of: Vec::new() }
+    /// An empty schedule, and its one buffer of rows, which the host fills.
+    pub fn new() -> (Self, Buffer<Rows>) {
+        let buffers = vec![Declared { shape: Rows::SHAPE, kept: true, written: true, last_step: 0 }];
+        let schedule = Self { phase: Phase::Load, steps: Vec::new(), buffers, slots: Vec::new(), slot_of: Vec::new() };
+        (schedule, Buffer { id: 0, contents: PhantomData })
     }
 
     /// A working buffer. Its first step must write it, and after its last step its memory goes to another.
-    pub fn buffer<L: Contents>(&mut self) -> Buffer<L> {
+    pub fn buffer<L: Repeatable>(&mut self) -> Buffer<L> {
         let kept = L::SHAPE.domain == Domain::One;
         self.buffers.push(Declared { shape: L::SHAPE, kept, written: false, last_step: 0 });
         Buffer { id: self.buffers.len() - 1, contents: PhantomData }
     }
 
     /// A buffer that the host fills.
-    pub fn input<L: Contents>(&mut self) -> Buffer<L> {
+    pub fn input<L: Repeatable>(&mut self) -> Buffer<L> {
         let buffer = self.buffer();
         self.buffers[buffer.id].written = true;
         self.keep(buffer)
@@ -106,7 +109,7 @@ impl Schedule {
     }
 
     pub fn push(&mut self, kernel: &'static Kernel, arguments: Vec<Argument>) {
-        let step = Step { kernel, arguments, stage: self.stage };
+        let step = Step { kernel, arguments, phase: self.phase };
         for (id, access) in step.buffers() {
             let buffer = &mut self.buffers[id];
             let aliased = access.writes() && step.buffers().filter(|other| other.0 == id).count() > 1;
@@ -150,9 +153,9 @@ impl Schedule {
         &self.steps
     }
 
-    /// The indices of the steps in some stages.
-    pub fn steps_in(&self, wanted: impl Fn(Stage) -> bool) -> Vec<usize> {
-        (0..self.steps.len()).filter(|&step| wanted(self.steps[step].stage)).collect()
+    /// The indices of the steps in some phases.
+    pub fn steps_in(&self, wanted: impl Fn(Phase) -> bool) -> Vec<usize> {
+        (0..self.steps.len()).filter(|&step| wanted(self.steps[step].phase)).collect()
     }
 
     pub fn buffer_ids(&self) -> std::ops::Range<BufferId> {

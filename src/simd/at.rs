@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use super::quads::Quads;
 use super::registers::{LANES, Uints};
 use super::types::{Blend, Float, Simd, Uint, Vec3, Widen, vec3};
-use crate::schedule::{BLOCK, DomainType, Float4, Sizes};
+use crate::schedule::{BUNDLE, DomainType, Float4, Sizes};
 
 /// The elements of domain `D` that one call of a twin works on, one in each lane.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub(crate) struct At<S: Simd, D> {
 
 impl<S: Simd, D: DomainType> At<S, D> {
     /// # Safety
-    /// `elements` starts and ends at multiples of [`BLOCK`] within `D`, and no other thread has any of them.
+    /// `elements` starts and ends at multiples of [`BUNDLE`] within `D`, and no other thread has any of them.
     #[inline(always)]
     pub unsafe fn each(simd: S, sizes: Sizes, elements: Range<usize>) -> Batches<S, D> {
         Batches { next: At { simd, first: elements.start, sizes, domain: PhantomData }, end: elements.end, step: LANES }
@@ -40,7 +40,7 @@ impl<S: Simd, D: DomainType> At<S, D> {
     /// Each lane's element.
     #[inline(always)]
     pub fn index(self) -> Uint<S> {
-        const OFFSETS: [u32; BLOCK] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        const OFFSETS: [u32; BUNDLE] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
         Uint(Uints::<S>::from_slice(self.simd, &OFFSETS[..LANES])) + self.first as u32
     }
 

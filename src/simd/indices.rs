@@ -17,9 +17,10 @@ pub(crate) struct Indices<S: Simd, const SHIFT: u32 = 0> {
 }
 
 impl<S: Simd> Indices<S> {
-    /// `elements` must stay as they are for the rest of the step, and none may be above `largest`.
+    /// # Safety
+    /// `elements` outlives the result, and while the result is used none of them is above `largest`.
     #[inline(always)]
-    pub(super) fn new(simd: S, elements: &[u32], largest: u32) -> Self {
+    pub(super) unsafe fn new(simd: S, elements: &[u32], largest: u32) -> Self {
         assert!(elements.len() == LANES);
         Self { simd, first: elements.as_ptr(), largest }
     }

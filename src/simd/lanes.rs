@@ -13,8 +13,11 @@ pub(crate) trait Lanes: Element {
     type Wide<S: Simd>: Copy;
     /// What a load gives.
     type Loaded<S: Simd>: Copy;
-    /// The lanes are `stride` elements apart, which is 1 unless columns are side by side. No word is above `largest`.
-    fn load<S: Simd>(simd: S, elements: &[Self], stride: usize, largest: u32) -> Self::Loaded<S>;
+    /// The lanes are `stride` elements apart, which is 1 unless columns are side by side.
+    ///
+    /// # Safety
+    /// As [`Indices::new`], since what is loaded may point into `elements`.
+    unsafe fn load<S: Simd>(simd: S, elements: &[Self], stride: usize, largest: u32) -> Self::Loaded<S>;
     fn store<S: Simd>(value: Self::Wide<S>, elements: &mut [Self], stride: usize);
     fn gather<S: Simd>(simd: S, cells: &Cells<Self>) -> Self::Wide<S>;
 }
@@ -69,8 +72,9 @@ impl Lanes for u32 {
     type Loaded<S: Simd> = Indices<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[u32], _: usize, largest: u32) -> Indices<S> {
-        Indices::new(simd, elements, largest)
+    unsafe fn load<S: Simd>(simd: S, elements: &[u32], _: usize, largest: u32) -> Indices<S> {
+        // SAFETY: the caller's promise.
+        unsafe { Indices::new(simd, elements, largest) }
     }
 
     #[inline(always)]
@@ -89,7 +93,7 @@ impl Lanes for f32 {
     type Loaded<S: Simd> = Float<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[f32], _: usize, _: u32) -> Float<S> {
+    unsafe fn load<S: Simd>(simd: S, elements: &[f32], _: usize, _: u32) -> Float<S> {
         Float(Floats::<S>::from_slice(simd, elements))
     }
 
@@ -112,7 +116,7 @@ impl Lanes for Float4 {
     type Loaded<S: Simd> = Vec4<S>;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, elements: &[Float4], stride: usize, _: u32) -> Vec4<S> {
+    unsafe fn load<S: Simd>(simd: S, elements: &[Float4], stride: usize, _: u32) -> Vec4<S> {
         let (floats, n) = (elements.as_flattened(), LANES);
         if S::f32s::LEN < WHOLE_SHUFFLES || stride > 1 {
             return Quads::collect(simd, &(elements, stride)).components();

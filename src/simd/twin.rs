@@ -70,7 +70,7 @@ pub(crate) use kernel;
 pub(crate) trait Twin {
     /// # Safety
     /// `call` holds distinct buffers of the kernel's types and of the lengths that its sizes give, and its elements
-    /// are whole blocks of the kernel's domain, which no other thread has: one chunk, if the kernel sums.
+    /// are whole bundles of the kernel's domain, which no other thread has: one chunk, if the kernel sums.
     unsafe fn run<S: Simd>(simd: S, call: &Call);
 }
 

@@ -17,7 +17,7 @@ use super::quads::Quads;
 use super::registers::{LANES, Uints};
 use super::types::{Bool, Float, Simd, Uint, Vec3, Widen, vec3};
 use crate::schedule::{
-    BLOCK, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, One, Placement, Record, Rows, Sources,
+    BUNDLE, CHUNK, Contents, Domain, DomainType, Faces, Field, Float4, Links, One, Placement, Record, Rows, Sources,
     Strided, Sums, Vertices, cell,
 };
 
@@ -55,7 +55,7 @@ fn prefetch(first: *const u32, lines: usize) {
     for line in 0..lines {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         // SAFETY: a prefetch is a hint, harmless at any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(first.wrapping_add(line * BLOCK).cast()) };
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(first.wrapping_add(line * BUNDLE).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (first, lines);
@@ -63,25 +63,25 @@ fn prefetch(first: *const u32, lines: usize) {
 
 impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
     /// Asks for what a twin is about to gather from another domain. Faces are in the order of their vertices, and
-    /// there are about two for each. Also asks for a field so wide that a block's columns do not look like a stream.
+    /// there are about two for each. Also asks for a field so wide that a bundle's columns do not look like a stream.
     #[inline(always)]
     pub(super) fn prefetch_ahead<S: Simd, D: DomainType>(self, at: At<S, D>) {
-        let (element, blocks) = match (D::DOMAIN, L::SHAPE.domain) {
-            (Domain::Vertices, Domain::Faces) if at.first.is_multiple_of(BLOCK) => (2 * at.first, 2),
-            (Domain::Faces, Domain::Vertices) if at.first.is_multiple_of(2 * BLOCK) => (at.first / 2, 1),
-            (Domain::Faces, Domain::Faces) if READ && L::SHAPE.words >= WIDE && at.first.is_multiple_of(BLOCK) => {
+        let (element, bundles) = match (D::DOMAIN, L::SHAPE.domain) {
+            (Domain::Vertices, Domain::Faces) if at.first.is_multiple_of(BUNDLE) => (2 * at.first, 2),
+            (Domain::Faces, Domain::Vertices) if at.first.is_multiple_of(2 * BUNDLE) => (at.first / 2, 1),
+            (Domain::Faces, Domain::Faces) if READ && L::SHAPE.words >= WIDE && at.first.is_multiple_of(BUNDLE) => {
                 (at.first, 1)
             }
             _ => return,
         };
-        prefetch(self.words.wrapping_add((element + AHEAD) * L::SHAPE.words), blocks * L::SHAPE.words);
+        prefetch(self.words.wrapping_add((element + AHEAD) * L::SHAPE.words), bundles * L::SHAPE.words);
     }
 }
 
 impl<D: DomainType, T: Lanes, const N: usize, const READ: bool, const WRITE: bool> View<Field<D, T, N>, READ, WRITE> {
     /// The cells from one lane to the next, and from one column to the next.
     const STRIDE: usize = if T::SIDE_BY_SIDE { N } else { 1 };
-    const COLUMN: usize = if T::SIDE_BY_SIDE { 1 } else { BLOCK };
+    const COLUMN: usize = if T::SIDE_BY_SIDE { 1 } else { BUNDLE };
 
     #[inline(always)]
     fn run<S: Simd>(self, at: At<S, D>, column: usize) -> *mut [T] {
@@ -99,8 +99,9 @@ impl<D: DomainType, T: Lanes, const N: usize, const READ: bool, const WRITE: boo
 impl<D: DomainType, T: Lanes, const N: usize, const WRITE: bool> View<Field<D, T, N>, true, WRITE> {
     #[inline(always)]
     pub fn load_column<S: Simd>(self, at: At<S, D>, column: usize) -> T::Loaded<S> {
-        // SAFETY: the elements at `at` are in the buffer, and only this thread may write them.
-        T::load(at.simd, unsafe { &*self.run(at, column) }, Self::STRIDE, self.largest)
+        // SAFETY: the elements at `at` are in the buffer, and only this thread may write them. The buffer outlives the
+        // twin, and `largest` bounds nothing if the twin writes it.
+        unsafe { T::load(at.simd, &*self.run(at, column), Self::STRIDE, self.largest) }
     }
 
     /// Three columns in a row.
@@ -220,7 +221,7 @@ impl<D: DomainType, T: Lanes, const N: usize> In<Field<D, T, N>> {
             // SAFETY: checked.
             return unsafe { Cells::new(first.add(column as usize * Self::COLUMN), index.in_memory(spare), N) };
         }
-        let row = if T::SIDE_BY_SIDE { wide * N as u32 } else { (wide & !(BLOCK as u32 - 1)) * (N as u32 - 1) + wide };
+        let row = if T::SIDE_BY_SIDE { wide * N as u32 } else { (wide & !(BUNDLE as u32 - 1)) * (N as u32 - 1) + wide };
         let cell = row + (column.widen(wide.0.token()) << Self::COLUMN.ilog2());
         check(cell.beyond(cells));
         // SAFETY: checked.
@@ -256,11 +257,11 @@ impl In<Rows> {
     /// The links of these vertices, one of each at a time. Short rows are padded with a face that is left out.
     #[inline(always)]
     pub fn links<S: Simd>(self, at: At<S, Vertices>) -> Batches<S, Links> {
-        // SAFETY: there is an offset for each block and one more. They are a patch's, so they rise in whole blocks to
-        // the number of links, and no two blocks of vertices share a link.
+        // SAFETY: there is an offset for each bundle and one more. They are a patch's, so they rise in whole bundles to
+        // the number of links, and no two bundles of vertices share a link: a schedule has only one buffer of them.
         unsafe {
-            let [start, end] = *self.words.add(at.first / BLOCK).cast::<[u32; 2]>();
-            at.runs(start as usize + at.first % BLOCK..end as usize, BLOCK)
+            let [start, end] = *self.words.add(at.first / BUNDLE).cast::<[u32; 2]>();
+            at.runs(start as usize + at.first % BUNDLE..end as usize, BUNDLE)
         }
     }
 }
@@ -336,7 +337,8 @@ impl In<Strided> {
                 point[..3].copy_from_slice(unsafe { &*vertex });
             }
         }
-        Float4::load(at.simd, &points, 1, u32::MAX).xyz
+        // SAFETY: vectors are copied as they are loaded.
+        unsafe { Float4::load(at.simd, &points, 1, u32::MAX) }.xyz
     }
 }
 

@@ -32,12 +32,12 @@ pub(crate) struct Program {
 impl Program {
     /// `unit` is the length, in the mesh's own unit, that is 1 in the positions that the program is given.
     pub fn new(options: &Options, unit: f64, vertex_normals: bool) -> Self {
-        let mut schedule = Schedule::new();
+        let (mut schedule, rows) = Schedule::new();
         let s = &mut schedule;
         let inputs = Inputs {
             corners: s.input(),
             across: s.input(),
-            rows: s.input(),
+            rows,
             links: s.input(),
             source_of: s.input(),
             vertex_of: s.input(),
@@ -71,7 +71,7 @@ impl Program {
             io::store_normals(s, &inputs, outcome.positions, port);
         }
 
-        s.stage = Stage::Receipt;
+        s.phase = Phase::Receipt;
         let receipt = s.input();
         s.count_submission(receipt);
 
@@ -83,7 +83,7 @@ impl Program {
 
     /// The steps that survey a tile, and the one that draws the measures from the sums over all tiles.
     pub fn survey_steps(&self) -> (Vec<usize>, usize) {
-        let mut steps = self.schedule.steps_in(|stage| matches!(stage, Stage::Load | Stage::Survey));
+        let mut steps = self.schedule.steps_in(|phase| matches!(phase, Phase::Load | Phase::Survey));
         let last = steps.pop().expect("the survey has steps");
         (steps, last)
     }
@@ -96,9 +96,9 @@ impl Program {
 
     /// The steps from positions in to positions out. They leave out the survey if the mesh has been `measured`.
     pub fn solve_steps(&self, measured: bool) -> Vec<usize> {
-        self.schedule.steps_in(|stage| match stage {
-            Stage::Survey => !measured,
-            Stage::VertexNormals | Stage::Receipt => false,
+        self.schedule.steps_in(|phase| match phase {
+            Phase::Survey => !measured,
+            Phase::VertexNormals | Phase::Receipt => false,
             _ => true,
         })
     }

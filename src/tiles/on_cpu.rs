@@ -5,9 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use super::shelf::Shelf;
 use super::{Assembly, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey, workers};
-use crate::schedule::{Sizes, Stage};
+use crate::Error;
+use crate::schedule::{Phase, Sizes};
+use crate::sync::lock;
 use crate::topology::Tiling;
-use crate::{Error, lock};
 
 #[derive(Default)]
 pub(crate) struct OnCpu {
@@ -54,7 +55,7 @@ impl OnCpu {
                     self.kept.shelf.put(number, &shelved.iter().map(|&id| machine.read(id)).collect::<Vec<_>>());
                     lock(&self.kept.shares).insert(number, (tile.patch.sizes, tile.share(program)));
                 }
-                stopwatch.lap(Some(Stage::Survey));
+                stopwatch.lap(Some(Phase::Survey));
                 lock(&by_tile).insert(number, Survey { work: stopwatch.seconds, ..survey });
                 Ok(())
             },
@@ -93,7 +94,7 @@ impl OnCpu {
                 stopwatch.lap(None);
                 for &step in &steps {
                     machine.run(step);
-                    stopwatch.lap(Some(program.schedule.steps()[step].stage));
+                    stopwatch.lap(Some(program.schedule.steps()[step].phase));
                     count_step()?;
                 }
                 let mut assembly = lock(&assembly);

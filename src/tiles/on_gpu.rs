@@ -10,7 +10,7 @@ use crate::gpu::mesh::dropped;
 use crate::gpu::session::{Session, Stash};
 use crate::gpu::transfer::{CountedDevice, Reading};
 use crate::platform::{Submission, alongside};
-use crate::schedule::{BufferId, Sizes, Stage};
+use crate::schedule::{BufferId, Phase, Sizes};
 use crate::stages::Receipt;
 use crate::topology::Tiling;
 use crate::{Error, GpuCounts};
@@ -36,7 +36,7 @@ struct InFlight {
     /// The progress after it.
     done: f64,
     /// The bytes that each step moves, by which their stages share its time.
-    traffic: Vec<(Option<Stage>, f64)>,
+    traffic: Vec<(Option<Phase>, f64)>,
 }
 
 /// The buffers of a tile on their way to the host.
@@ -198,7 +198,7 @@ impl<'a> OnGpu<'a> {
         let ample = Some(needed.max(plan.capacity).grown()).filter(|_| plan.tiling.tiles > 1);
         let capacity = ample.filter(|&ample| plan.budget.check(&frame.program, ample).is_ok()).unwrap_or(needed);
         self.session = Some(Session::new(self.device, &self.counted, &frame.program, capacity).await?);
-        self.stopwatch.lap(Some(Stage::Load));
+        self.stopwatch.lap(Some(Phase::Load));
         Ok(())
     }
 
@@ -215,7 +215,7 @@ impl<'a> OnGpu<'a> {
         for (before, slice) in slices.iter().enumerate() {
             let session = self.session()?;
             let traffic =
-                |&step: &usize| (Some(schedule.steps()[step].stage), schedule.traffic(step, session.sizes) as f64);
+                |&step: &usize| (Some(schedule.steps()[step].phase), schedule.traffic(step, session.sizes) as f64);
             let (traffic, submission) = (slice.iter().map(traffic).collect(), session.submit(slice));
             let done = number as f64 + (before + 1) as f64 / slices.len() as f64;
             self.in_flight.push_back(InFlight { submission, done: done / plan.tiling.tiles as f64, traffic });

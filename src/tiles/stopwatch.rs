@@ -1,10 +1,10 @@
-//! Times the stages.
+//! Times the phases.
 
 use crate::Seconds;
 use crate::platform::Instant;
-use crate::schedule::Stage;
+use crate::schedule::Phase;
 
-/// Charges the time since its last lap to stages. `None` is the building of topology.
+/// Charges the time since its last lap to phases. `None` is the building of topology.
 pub(crate) struct Stopwatch {
     last: Instant,
     pub seconds: Seconds,
@@ -15,19 +15,19 @@ impl Stopwatch {
         Self { last: Instant::now(), seconds: Seconds::default() }
     }
 
-    pub fn lap(&mut self, stage: Option<Stage>) {
-        self.lap_shared([(stage, 1.0)].into_iter());
+    pub fn lap(&mut self, phase: Option<Phase>) {
+        self.lap_shared([(phase, 1.0)].into_iter());
     }
 
     /// Divides the lap in proportion to weights.
-    pub fn lap_shared(&mut self, weights: impl Iterator<Item = (Option<Stage>, f64)> + Clone) {
+    pub fn lap_shared(&mut self, weights: impl Iterator<Item = (Option<Phase>, f64)> + Clone) {
         let elapsed = std::mem::replace(&mut self.last, Instant::now()).elapsed().as_secs_f64();
         let total: f64 = weights.clone().map(|(_, weight)| weight).sum();
-        for (stage, weight) in weights {
-            *match stage {
+        for (phase, weight) in weights {
+            *match phase {
                 None => &mut self.seconds.topology,
-                Some(Stage::Load | Stage::Survey | Stage::Geometry) => &mut self.seconds.measure,
-                Some(Stage::Normals) => &mut self.seconds.normals,
+                Some(Phase::Load | Phase::Survey | Phase::Geometry) => &mut self.seconds.measure,
+                Some(Phase::Normals) => &mut self.seconds.normals,
                 Some(_) => &mut self.seconds.vertices,
             } += elapsed * weight / total;
         }

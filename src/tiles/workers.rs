@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use super::{Frame, OnProgress, Plan, report_progress};
+use crate::Error;
 use crate::cpu::Machine;
 use crate::stages::Budget;
-use crate::{Error, lock};
+use crate::sync::lock;
 
 /// Counts one step, and fails if the run was cancelled or another tile has failed.
 pub(super) type CountStep<'a> = &'a mut dyn FnMut() -> Result<(), Error>;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::NONE;
 use super::links::Links;
-use crate::schedule::BLOCK;
+use crate::schedule::BUNDLE;
 
 /// The corners at a vertex are compared each with each, up to so many.
 const FEW: usize = 14;
@@ -48,20 +48,20 @@ impl Adjacency {
     /// their edges instead.
     pub fn new(faces: &[[u32; 3]], links: &Links) -> Self {
         // There is room for the padding faces.
-        let mut across: Vec<AtomicU32> = crate::pages::with_capacity(4 * (faces.len() + BLOCK));
+        let mut across: Vec<AtomicU32> = crate::pages::with_capacity(4 * (faces.len() + BUNDLE));
         across.par_extend((0..4 * faces.len() as u32).into_par_iter().with_min_len(8 * links.page).map(AtomicU32::new));
-        let blocks = links.rows.len() - 1;
+        let bundles = links.rows.len() - 1;
         let pair_page = |first: usize| {
             let mut odd = Vec::new();
             fearless_simd::dispatch!(fearless_simd::Level::new(), _ => {
-                for block in first..blocks.min(first + links.page / BLOCK) {
-                    pair(faces, links, block, &across, &mut odd);
+                for bundle in first..bundles.min(first + links.page / BUNDLE) {
+                    pair(faces, links, bundle, &across, &mut odd);
                 }
             });
             odd
         };
         let mut odd: Vec<u32> =
-            (0..blocks).into_par_iter().step_by(links.page / BLOCK).flat_map_iter(pair_page).collect();
+            (0..bundles).into_par_iter().step_by(links.page / BUNDLE).flat_map_iter(pair_page).collect();
         odd.extend(links.corners_beyond(faces, FEW).into_iter().flat_map(|corner| [next(corner), previous(corner)]));
 
         let mut across: Vec<u32> = across.into_iter().map(AtomicU32::into_inner).collect();
@@ -158,15 +158,15 @@ impl Adjacency {
         }
     }
 
-    /// Whether the corners of each vertex in a block are plainly one closed fan. The walks take their steps together,
+    /// Whether the corners of each vertex in a bundle are plainly one closed fan. The walks take their steps together,
     /// so that none waits for its loads.
-    pub fn closed_fans(&self, links: &Links, block: usize) -> [bool; BLOCK] {
-        let counts = links.counts.as_chunks::<BLOCK>().0[block];
+    pub fn closed_fans(&self, links: &Links, bundle: usize) -> [bool; BUNDLE] {
+        let counts = links.counts.as_chunks::<BUNDLE>().0[bundle];
         let steps = counts.iter().fold(0, |a, &b| a.max(b)).min(FEW as u32);
-        let starts: [u32; BLOCK] = std::array::from_fn(|lane| links.links[links.first(block * BLOCK + lane)]);
-        let (mut corners, mut rounds) = (starts, [0; BLOCK]);
+        let starts: [u32; BUNDLE] = std::array::from_fn(|lane| links.links[links.first(bundle * BUNDLE + lane)]);
+        let (mut corners, mut rounds) = (starts, [0; BUNDLE]);
         for step in 1..=steps {
-            for lane in 0..BLOCK {
+            for lane in 0..BUNDLE {
                 let side = previous(corners[lane]);
                 let other = self.across.get(side as usize).map_or(side, |&other| other);
                 // A walk stays at a border.
@@ -205,14 +205,14 @@ impl Adjacency {
     }
 }
 
-/// Gives each side that leaves a block's vertices the one that arrives from its other end, a vertex in each lane. A side
+/// Gives each side that leaves a bundle's vertices the one that arrives from its other end, a vertex in each lane. A side
 /// is `odd` if another leaves for that end too, or if two arrive from it.
 #[inline(always)]
-fn pair(faces: &[[u32; 3]], links: &Links, block: usize, across: &[AtomicU32], odd: &mut Vec<u32>) {
-    let rows = links.links[links.rows[block] as usize..links.rows[block + 1] as usize].as_chunks::<BLOCK>().0;
+fn pair(faces: &[[u32; 3]], links: &Links, bundle: usize, across: &[AtomicU32], odd: &mut Vec<u32>) {
+    let rows = links.links[links.rows[bundle] as usize..links.rows[bundle + 1] as usize].as_chunks::<BUNDLE>().0;
     let rows = &rows[..rows.len().min(FEW)];
     // The far ends of the sides that leave and that arrive. Those of padding match nothing of the other kind.
-    let (mut heads, mut tails) = ([[NONE; BLOCK]; FEW], [[NONE - 1; BLOCK]; FEW]);
+    let (mut heads, mut tails) = ([[NONE; BUNDLE]; FEW], [[NONE - 1; BUNDLE]; FEW]);
     for (k, row) in rows.iter().enumerate() {
         for (lane, &id) in row.iter().enumerate() {
             if let Some(face) = faces.get(id as usize / 4) {
@@ -222,16 +222,16 @@ fn pair(faces: &[[u32; 3]], links: &Links, block: usize, across: &[AtomicU32], o
         }
     }
     for (row, head) in rows.iter().zip(&heads) {
-        let [mut partner, mut arriving, mut leaving] = [[0; BLOCK]; 3];
+        let [mut partner, mut arriving, mut leaving] = [[0; BUNDLE]; 3];
         for ((other, their_head), tail) in rows.iter().zip(&heads).zip(&tails) {
-            for lane in 0..BLOCK {
+            for lane in 0..BUNDLE {
                 let arrives = u32::from(tail[lane] == head[lane]);
                 partner[lane] |= other[lane] & arrives.wrapping_neg();
                 arriving[lane] += arrives;
                 leaving[lane] += u32::from(their_head[lane] == head[lane]);
             }
         }
-        for lane in (0..BLOCK).filter(|&lane| head[lane] != NONE) {
+        for lane in (0..BUNDLE).filter(|&lane| head[lane] != NONE) {
             let side = previous(row[lane]);
             match (leaving[lane], arriving[lane]) {
                 (1, 1) => across[side as usize].store(next(partner[lane]), Relaxed),

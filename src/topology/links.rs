@@ -1,9 +1,9 @@
-//! The CSR rows from vertices to the ids of their corners, interleaved within each block of vertices.
+//! The CSR rows from vertices to the ids of their corners, interleaved within each bundle of vertices.
 
 use rayon::prelude::*;
 
 use super::{Groups, MAX_ROW};
-use crate::schedule::{BLOCK, Sizes};
+use crate::schedule::{BUNDLE, Sizes};
 
 /// Each vertex's corners, in rising order. A hub has only some of them.
 pub(super) struct Links {
@@ -16,7 +16,7 @@ pub(super) struct Links {
 }
 
 impl Links {
-    /// `page` is a multiple of [`BLOCK`], or more than there are vertices. It has no effect on the result.
+    /// `page` is a multiple of [`BUNDLE`], or more than there are vertices. It has no effect on the result.
     pub fn new(faces: &[[u32; 3]], vertices: usize, page: usize) -> Self {
         let sizes = Sizes::new(faces.len(), vertices, 0);
         let page = page.min(sizes.vertices as usize);
@@ -26,25 +26,25 @@ impl Links {
             corners.for_each(number, |vertex, _| counts[vertex] += 1);
         });
         let mut rows = vec![0];
-        for block in counts.as_chunks::<BLOCK>().0 {
-            let longest = block.iter().fold(0, |a, &b| a.max(b)).min(MAX_ROW as u32);
-            rows.push(rows[rows.len() - 1] + longest * BLOCK as u32);
+        for bundle in counts.as_chunks::<BUNDLE>().0 {
+            let longest = bundle.iter().fold(0, |a, &b| a.max(b)).min(MAX_ROW as u32);
+            rows.push(rows[rows.len() - 1] + longest * BUNDLE as u32);
         }
 
         let padding = 4 * (sizes.faces - 1);
-        let mut links: Vec<u32> = crate::pages::zeros(rows[rows.len() - 1] as usize + BLOCK);
+        let mut links: Vec<u32> = crate::pages::zeros(rows[rows.len() - 1] as usize + BUNDLE);
         let mut rest = links.as_mut_slice();
         let shares: Vec<&mut [u32]> = (0..counts.len())
             .step_by(page)
             .map(|first| {
-                let len = rows[counts.len().min(first + page) / BLOCK] - rows[first / BLOCK];
+                let len = rows[counts.len().min(first + page) / BUNDLE] - rows[first / BUNDLE];
                 rest.split_off_mut(..len as usize).expect("the rows add up")
             })
             .collect();
         rest.fill(padding);
         shares.into_par_iter().zip(counts.par_chunks(page)).enumerate().for_each(|(number, (links, counts))| {
-            let rows = &rows[number * page / BLOCK..];
-            let first = |vertex: usize| rows[vertex / BLOCK] - rows[0] + (vertex % BLOCK) as u32;
+            let rows = &rows[number * page / BUNDLE..];
+            let first = |vertex: usize| rows[vertex / BUNDLE] - rows[0] + (vertex % BUNDLE) as u32;
             links.fill(padding);
             // A hub's next link is beyond all others.
             let mut next: Vec<u32> = (0..counts.len())
@@ -52,13 +52,13 @@ impl Links {
                 .collect();
             let mut at_hubs = Vec::new();
             corners.for_each(number, |vertex, id| match links.get_mut(next[vertex] as usize) {
-                Some(link) => (*link, next[vertex]) = (id, next[vertex] + BLOCK as u32),
+                Some(link) => (*link, next[vertex]) = (id, next[vertex] + BUNDLE as u32),
                 None => at_hubs.push((vertex, id)),
             });
             at_hubs.sort_unstable();
             for corners in at_hubs.chunk_by(|a, b| a.0 == b.0) {
                 let start = first(corners[0].0) as usize;
-                (0..MAX_ROW).for_each(|k| links[start + k * BLOCK] = corners[k * corners.len() / MAX_ROW].1);
+                (0..MAX_ROW).for_each(|k| links[start + k * BUNDLE] = corners[k * corners.len() / MAX_ROW].1);
             }
         });
         Self { counts, rows, links, page }
@@ -66,7 +66,7 @@ impl Links {
 
     /// Where a vertex's first link is.
     pub fn first(&self, vertex: usize) -> usize {
-        self.rows[vertex / BLOCK] as usize + vertex % BLOCK
+        self.rows[vertex / BUNDLE] as usize + vertex % BUNDLE
     }
 
     /// The ids of all corners at vertices that have more than `most`.

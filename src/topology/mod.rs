@@ -21,7 +21,8 @@ use rayon::prelude::*;
 
 use crate::coordinate::{Coordinate, triples};
 use crate::groups::Groups;
-use crate::{Error, Findings, lock};
+use crate::sync::lock;
+use crate::{Error, Findings};
 use faces::SortedFaces;
 pub(crate) use patch::Patch;
 

@@ -10,7 +10,7 @@ use super::faces::{SortedFaces, components};
 use super::halo::Region;
 use super::links::Links;
 use crate::Findings;
-use crate::schedule::{BLOCK, Sizes, cell};
+use crate::schedule::{BUNDLE, Sizes, cell};
 
 /// Faces and vertices numbered from zero, with no duplicate face, and neighbours wound alike.
 ///
@@ -82,12 +82,12 @@ impl Patch {
             let count = links.counts[vertex];
             (2..=MAX_ROW as u32).contains(&count) && adjacency.fan(links.links[links.first(vertex)]) < count
         };
-        let pinched_in = |block: usize| {
-            let vertices = (block * BLOCK..owned_vertices.len()).zip(adjacency.closed_fans(&links, block));
+        let pinched_in = |bundle: usize| {
+            let vertices = (bundle * BUNDLE..owned_vertices.len()).zip(adjacency.closed_fans(&links, bundle));
             vertices.filter(|&(vertex, closed)| !closed && pinched(vertex)).count()
         };
-        let blocks = (0..owned_vertices.len().div_ceil(BLOCK)).into_par_iter().with_min_len(links.page / BLOCK);
-        findings.non_manifold_vertices = blocks.map(pinched_in).sum();
+        let bundles = (0..owned_vertices.len().div_ceil(BUNDLE)).into_par_iter().with_min_len(links.page / BUNDLE);
+        findings.non_manifold_vertices = bundles.map(pinched_in).sum();
 
         let Links { rows, links, page, .. } = links;
         let sizes = Sizes {
@@ -120,10 +120,11 @@ fn remove<T>(items: &mut Vec<T>, sorted: &[u32]) {
 
 fn per_side(sizes: Sizes, page: usize, values: impl Fn(usize) -> [u32; 3] + Sync) -> Vec<u32> {
     let mut field = crate::pages::zeros(3 * sizes.faces as usize);
-    let blocks = field.as_chunks_mut::<{ 3 * BLOCK }>().0.par_iter_mut().with_min_len(2 * page / BLOCK);
-    blocks.enumerate().for_each(|(number, block)| {
-        for lane in 0..BLOCK {
-            [block[cell(lane, 0, 3)], block[cell(lane, 1, 3)], block[cell(lane, 2, 3)]] = values(number * BLOCK + lane);
+    let bundles = field.as_chunks_mut::<{ 3 * BUNDLE }>().0.par_iter_mut().with_min_len(2 * page / BUNDLE);
+    bundles.enumerate().for_each(|(number, bundle)| {
+        for lane in 0..BUNDLE {
+            [bundle[cell(lane, 0, 3)], bundle[cell(lane, 1, 3)], bundle[cell(lane, 2, 3)]] =
+                values(number * BUNDLE + lane);
         }
     });
     field

@@ -11,13 +11,13 @@ use serde_json::{Value, json};
 const COARSE_TRIANGLES: usize = 30_000;
 
 /// Where a mesh stands: about the origin and one unit wide, since a site's coordinates have more digits than `f32`.
-pub struct Stage {
+pub struct Scene {
     camera: Camera,
     /// The mean edge length, in the file's unit.
     pub edge: f64,
 }
 
-impl Stage {
+impl Scene {
     pub fn new(mesh: Mesh) -> Self {
         Self { camera: Camera::facing(mesh), edge: mesh.mean_edge_length() }
     }

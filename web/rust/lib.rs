@@ -20,7 +20,7 @@ use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 use command_line::{Settings, command_line, output_name};
-use display::Stage;
+use display::Scene;
 use source::Source;
 
 /// With its file and its result, a mesh of this size fits the 4 GiB that WebAssembly can address.
@@ -37,7 +37,7 @@ pub struct Workbench {
 struct Scan {
     source: Source,
     topology: Topology,
-    stage: Stage,
+    scene: Scene,
     /// The positions of the last solve that finished.
     result: Option<Vec<f64>>,
 }
@@ -65,21 +65,21 @@ impl Workbench {
         let (positions, triangles) = (source.mesh.positions(), source.mesh.triangles());
         check_size(&source.name, "triangles", triangles.len() as u64 / 3, MOST_TRIANGLES as u64)?;
         let topology = Topology::welded(positions, triangles).map_err(|error| blame(&source.name, error))?;
-        let stage = Stage::new(measurable(&source, positions)?);
-        let about = json!({ "name": source.name, "triangles": triangles.len() / 3, "view": stage.view() });
-        let shown = stage.positions(positions);
-        let coarse = stage.coarse_triangles(&shown, triangles);
+        let scene = Scene::new(measurable(&source, positions)?);
+        let about = json!({ "name": source.name, "triangles": triangles.len() / 3, "view": scene.view() });
+        let shown = scene.positions(positions);
+        let coarse = scene.coarse_triangles(&shown, triangles);
         let arrays: [JsValue; 3] = [shown.into(), js_sys::Uint32Array::from(triangles).into(), coarse.into()];
-        self.scan = Some(Scan { source, topology, stage, result: None });
+        self.scan = Some(Scan { source, topology, scene, result: None });
         Ok([about.to_string().into()].into_iter().chain(arrays).collect())
     }
 
     /// Solves the open mesh. Returns the summary, the positions, and each vertex's place on the colour scale.
     #[wasm_bindgen(unchecked_return_type = "[string, Float32Array, Float32Array]")]
     pub async fn solve(&mut self, settings: String, goes_on: Function) -> Result<Array, JsError> {
-        let Scan { source, topology, stage, result } = self.scan.as_mut().ok_or_else(nothing_to_do)?;
+        let Scan { source, topology, scene, result } = self.scan.as_mut().ok_or_else(nothing_to_do)?;
         let settings: Settings = serde_json::from_str(&settings)?;
-        let (options, flags) = settings.spell(stage.edge, self.backend).map_err(|cause| JsError::new(&cause))?;
+        let (options, flags) = settings.spell(scene.edge, self.backend).map_err(|cause| JsError::new(&cause))?;
         let progress = |progress: Progress| match ask(&goes_on, progress.fraction.into()) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
@@ -88,9 +88,9 @@ impl Workbench {
         let clean = solving.await.map_err(|error| blame(&source.name, error))?;
 
         let (before, after) = (measurable(source, source.mesh.positions())?, measurable(source, &clean.positions)?);
-        let (scale, shares) = stage.displacements(before, after, clean.positions.len() / 3);
+        let (scale, shares) = scene.displacements(before, after, clean.positions.len() / 3);
         let summary = summary::of(&clean.report, source, command_line(source, &flags), &scale);
-        let parts: [JsValue; 3] = [summary.to_string().into(), stage.positions(&clean.positions).into(), shares.into()];
+        let parts: [JsValue; 3] = [summary.to_string().into(), scene.positions(&clean.positions).into(), shares.into()];
         *result = Some(clean.positions);
         Ok(parts.into_iter().collect())
     }

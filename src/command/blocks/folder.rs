@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, SystemTime};
 
-use crate::lock;
+use crate::sync::lock;
 
 const PREFIX: &str = ".planish-scratch-";
 /// The run holds a lock on this file, which the system lets go of however it ends. The file names the run's host.

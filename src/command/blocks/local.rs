@@ -8,7 +8,8 @@ use std::time::Duration;
 use super::job::Stage;
 use super::{Job, Lease, Resources};
 use crate::command::{Failure, Finished, Paths};
-use crate::{Backend, Denoiser, Error, Options, Progress, lock};
+use crate::sync::lock;
+use crate::{Backend, Denoiser, Error, Options, Progress};
 
 const INTERVAL: Duration = Duration::from_millis(50);
 

@@ -120,16 +120,16 @@ fn read_in_parallel(file: &File, len: u64, mut guard: Guard) -> Result<Vec<u8>, 
 
     use rayon::prelude::*;
 
-    const BLOCK: usize = 2 * MIB;
+    const PIECE: usize = 2 * MIB;
     // The zeros take no memory until they are overwritten.
     let bytes = usize::try_from(len).ok().and_then(|len| fallibly(|| bytemuck::try_zeroed_vec(len)).ok());
     let mut bytes: Vec<u8> = bytes.ok_or(io::Error::from(io::ErrorKind::OutOfMemory))?;
     crate::pages::prefer_huge_pages(&mut bytes);
     let mut wave = 0..0;
     while wave.end < bytes.len() {
-        wave = wave.end..if guard.watches_content() { bytes.len().min(wave.end + 4 * BLOCK) } else { bytes.len() };
-        let blocks = bytes[wave.clone()].par_chunks_mut(BLOCK).enumerate();
-        blocks.try_for_each(|(i, block)| file.read_exact_at(block, (wave.start + i * BLOCK) as u64))?;
+        wave = wave.end..if guard.watches_content() { bytes.len().min(wave.end + 4 * PIECE) } else { bytes.len() };
+        let pieces = bytes[wave.clone()].par_chunks_mut(PIECE).enumerate();
+        pieces.try_for_each(|(i, piece)| file.read_exact_at(piece, (wave.start + i * PIECE) as u64))?;
         guard.check(&bytes[..wave.end], wave.start).map_err(|error| Fault::Content(error.describe(&bytes)))?;
     }
     Ok(bytes)

@@ -33,7 +33,7 @@ pub(super) fn two_steps(
     plan: Plan,
 ) -> Estimate {
     let Surface { inputs: Inputs { corners, rows, links, guide, .. }, across, measures, .. } = scan.surface;
-    s.stage = Stage::Normals;
+    s.phase = Phase::Normals;
     let (vectors, blends, weights, normals) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.weigh_faces(plan.blend, corners, scan.sides, controls, estimate.points, vectors, blends);
     s.weigh_sides(
@@ -56,7 +56,7 @@ pub(super) fn two_steps(
     }
     s.blend_normals(blends, vectors, levels[plan.taps[0]], levels[plan.taps[1]], normals);
 
-    s.stage = Stage::Vertices;
+    s.phase = Phase::Vertices;
     let [mut earlier, mut points] = [estimate.points; 2];
     for [length, momentum] in plan.sweeps {
         let (sweep, next) = (Sweep { length, momentum, pace: plan.pace }, s.buffer());

@@ -28,7 +28,7 @@ pub(super) fn remove_bands(
     weights: &'static Round,
 ) -> Decided {
     let (Inputs { rows, links, guide, .. }, ring, measures) = (scan.surface.inputs, scan.ring, scan.surface.measures);
-    s.stage = Stage::Normals;
+    s.phase = Phase::Normals;
     let (normals, fans, heights, features) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.measure_fans(rows, links, scan.rim, estimate.normals, scan.points, estimate.points, normals, fans);
     let [near, middle, far] = ring.taps(s, normals, NORMAL_TAPS);

@@ -26,7 +26,7 @@ pub(super) struct Loaded {
 }
 
 pub(super) fn load(s: &mut Schedule, inputs: &Inputs, port: Port) -> Loaded {
-    s.stage = Stage::Load;
+    s.phase = Phase::Load;
     let (given, unscaled) = (s.buffer(), s.buffer());
     s.read_vertices(port.placement, port.words, given);
     s.gather_positions(inputs.source_of, given, unscaled);
@@ -35,7 +35,7 @@ pub(super) fn load(s: &mut Schedule, inputs: &Inputs, port: Port) -> Loaded {
 
 /// Centres and rescales the positions by what the survey found.
 pub(super) fn surface(s: &mut Schedule, inputs: Inputs, loaded: Loaded, measures: Buffer<Record<Measures>>) -> Surface {
-    s.stage = Stage::Geometry;
+    s.phase = Phase::Geometry;
     let (positions, normals, across) = (s.buffer(), s.buffer(), s.buffer());
     s.rescale_positions(measures, loaded.unscaled, positions);
     s.face_geometry(inputs.corners, positions, normals);
@@ -63,13 +63,13 @@ pub(super) fn store(
 ) {
     let Surface { inputs: Inputs { rows, links, mask, vertex_of, .. }, across, positions, normals, measures, .. } =
         *surface;
-    s.stage = Stage::Vertices;
+    s.phase = Phase::Vertices;
     s.limit_displacement(limits, measures, rows, links, across, normals, mask, positions, finished);
     s.write_vertices(port.placement, measures, vertex_of, loaded.given, positions, finished, port.words);
 }
 
 pub(super) fn store_normals(s: &mut Schedule, inputs: &Inputs, finished: Buffer<PerVertex<Float4>>, port: Port) {
-    s.stage = Stage::VertexNormals;
+    s.phase = Phase::VertexNormals;
     let (face_normals, vertex_normals) = (s.buffer(), s.buffer());
     s.face_geometry(inputs.corners, finished, face_normals);
     s.vertex_normals(inputs.rows, inputs.links, face_normals, vertex_normals);

@@ -35,9 +35,9 @@ pub(crate) struct Outcome {
 }
 
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) -> Outcome {
-    s.stage = Stage::Normals;
+    s.phase = Phase::Normals;
     let filtered = filter_normals(s, surface, options);
-    s.stage = Stage::Vertices;
+    s.phase = Phase::Vertices;
     let positions = update_vertices(s, surface, filtered.normals, filtered.parameters.vertex_iterations);
     Outcome { positions, filtered, share: 1.0 }
 }

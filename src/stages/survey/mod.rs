@@ -36,7 +36,7 @@ pub(super) fn survey(
     request: Request,
 ) -> Buffer<Record<Measures>> {
     let Inputs { corners, rows, links, .. } = *inputs;
-    s.stage = Stage::Survey;
+    s.phase = Phase::Survey;
     let (normals, moments, across) = (s.buffer(), s.buffer(), s.buffer());
     s.survey_faces(corners, positions, normals, moments);
     s.link_faces(inputs.across, normals, across);
