@@ -39,7 +39,8 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let height = max(side.w, 0.0);
         var riser = 0.0;
         for (var top = first; top < min(end, first + NEAREST * BUNDLE) && any(side.xyz != vec3f()); top += BUNDLE) {
-            riser = max(riser, f32(dot(normals[face_of(links[top])].xyz, side.xyz) > 1.0 - 0.5 * PARALLEL));
+            let turn = normals[face_of(links[top])].xyz - side.xyz;
+            riser = max(riser, f32(dot(turn, turn) < PARALLEL));
         }
         edge_mean += vec3f(height, height * height, max(-side.w, 0.0));
         step += vec3f(f32(height > 0.0), riser, riser * height * height);

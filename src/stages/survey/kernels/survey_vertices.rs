@@ -37,11 +37,12 @@ kernel!(
         }
         for link in rows.links(at) {
             let side = sides.gather_side(links.load(link));
-            let (height, mut closest) = (side.w.max(0.0), at.splat(0.0));
+            let (height, mut closest) = (side.w.max(0.0), one);
             for &top in &tops[..nearest] {
-                closest = closest.max(dot(top, side.xyz));
+                // A dot product near 1 has too few digits for the back ends to agree on.
+                closest = closest.min(dot(top - side.xyz, top - side.xyz));
             }
-            let riser = closest.gt(1.0 - 0.5 * PARALLEL).keep(one);
+            let riser = (closest.lt(PARALLEL) & dot(side.xyz, side.xyz).gt(0.0)).keep(one);
             edge_mean += vec3(height, height * height, (-side.w).max(0.0));
             step += vec3(height.gt(0.0).keep(one), riser, riser * height * height);
         }
