@@ -12,7 +12,7 @@ from .mesh import Array, Mesh, unit
 from .simulator import noise
 from .simulator.chance import Rng, direction, pick, sometimes, spread
 from .simulator.mounting import mounted
-from .simulator.patches import DRAWING, FAR, GRAINS, PART, PLINTH, SHAPE, SPECK, Patch
+from .simulator.patches import DRAWING, FAR, GRAINS, HEIGHT_MAP, PART, PLINTH, SHAPE, SPECK, Patch
 from .simulator.textures import lattice, swell, textured, weathering
 
 # How often the network is told the noise's level, as by `--noise`.
@@ -20,7 +20,7 @@ TOLD = 0.1
 # How often a scan gets a base, and a drawing cracks.
 MOUNTED, CRACKED = 0.07, 0.35
 # How often a shape gets true texture, under the kinds of noise that have it most.
-TEXTURED = {noise.faint: 0.6, noise.white: 0.3, noise.none: 0.6, noise.peel: 0}
+TEXTURED: dict[noise.Noise, float] = {noise.faint: 0.6, noise.white: 0.3, noise.none: 0.6, noise.peel: 0}
 # A face on a plinth is large if it is so many times as long as the fine ones.
 LARGE = 4
 
@@ -79,7 +79,7 @@ def example(rng: Rng, patch: Patch) -> Example:
         patch = cracked(rng, patch)
     mesh = Mesh.of(patch.mesh.points, patch.mesh.faces)
     if patch.targets is None:
-        kind = noise.none if patch.kind == DRAWING else pick(rng, noise.NOISES)
+        kind = noise.none if patch.kind in (DRAWING, HEIGHT_MAP) else pick(rng, noise.NOISES)
         if patterned := sometimes(rng, TEXTURED.get(kind, 0.1) * {SHAPE: 1, PART: 0.3}.get(patch.kind, 0)):
             mesh = textured(rng, mesh, pick(rng, {swell: 1.3, lattice: 0.7, weathering: 1.3 * (kind is noise.faint)}))
         moves, name = kind(rng, mesh), f"{patch.kind}, {kind.__name__}"

@@ -34,9 +34,8 @@ class Mesh:
         """Joins rows and columns of points. Cells that are `flipped` take the other diagonal."""
         ids = np.arange(points.shape[0] * points.shape[1]).reshape(points.shape[:2])
         a, b, c, d = (corner.ravel() for corner in (ids[:-1, :-1], ids[1:, :-1], ids[1:, 1:], ids[:-1, 1:]))
-        pairs: Array = np.where(
-            np.reshape(np.asarray(flipped), (-1, 1)), np.c_[a, b, d, b, c, d], np.c_[a, b, c, a, c, d]
-        )
+        turned: Array = np.asarray(flipped).reshape(-1, 1)
+        pairs = np.where(turned, np.column_stack([a, b, d, b, c, d]), np.column_stack([a, b, c, a, c, d]))
         return Mesh.of(points.reshape(-1, 3), pairs.reshape(-1, 3))
 
     def moved(self, points: Array) -> "Mesh":

@@ -15,7 +15,7 @@ from .loss import errors
 from .model import STATE, Network
 from .score import score, table
 from .simulator.chance import Rng, pick
-from .simulator.patches import DRAWING, PART, PLINTH, SHAPE, Patch
+from .simulator.patches import CONTOURS, DRAWING, HEIGHT_MAP, PART, PLINTH, SHAPE, Patch
 
 SCANNED = "scanned"
 # Drawings of so few faces cost next to nothing.
@@ -26,7 +26,7 @@ SLOTS = (
     {SCANNED: 0.7, SHAPE: 0.3},
     {SHAPE: 1.0},
     {PART: 0.62, SHAPE: 0.1, DRAWING: 0.15, PLINTH: 0.13},
-    {SMALL_DRAWING: 1.0},
+    {SMALL_DRAWING: 0.7, HEIGHT_MAP: 0.12, CONTOURS: 0.18},
 )
 WARM_UP = 60
 # The learning rate falls to zero over this last share of the steps.
@@ -76,7 +76,9 @@ class Trainer:
     def run(self, patches: Sequence[Patch], validation: Sequence[Example], steps: int, checkpoint: Path) -> None:
         pools: dict[str, list[Patch]] = {}
         for patch in patches:
-            pools.setdefault(patch.kind if patch.targets is None else SCANNED, []).append(patch)
+            pools.setdefault(patch.kind if patch.targets is None or patch.kind == CONTOURS else SCANNED, []).append(
+                patch
+            )
 
         pools[SMALL_DRAWING] = [patch for patch in patches if patch.kind == DRAWING and len(patch.mesh.faces) < SMALL]
 

@@ -1,5 +1,5 @@
 // Sets the `x` of each vertex's vote to 1 if its faces' area vectors cancel, both in the scan and now. The network has
-// then taken it for the edge of a fin, and not for a fold.
+// then taken it for the edge of a fin, and not for a fold. Sets the `y` to 1 if it is on no border.
 
 // The length of a vertex's mean normal where its faces meet at 35°. Sharper wedges are rare in a machined part.
 const CANCELLED = 0.3;
@@ -27,5 +27,5 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     }
     let cancel = length(scanned.xyz) < CANCELLED * scanned.w && length(now.xyz) < CANCELLED * now.w;
     // They also cancel where three sheets meet.
-    votes[vertex] = vec4f(f32(cancel && !border), 0.0, 0.0, votes[vertex].w);
+    votes[vertex] = vec4f(f32(cancel && !border), f32(!border), 0.0, votes[vertex].w);
 }

@@ -19,7 +19,7 @@ fn check(name: &str, scan: &Shape, solid: Solid, angle: f64) -> Report {
 
 #[test]
 fn voxel_steps_go_in_any_pose() {
-    for (name, solid, angle) in [("bracket", bracket as Solid, 2.7), ("pebble", pebble, 1.3), ("vessel", vessel, 8.3)] {
+    for (name, solid, angle) in [("bracket", bracket as Solid, 1.8), ("pebble", pebble, 1.0), ("vessel", vessel, 7.0)] {
         let height = check(name, &voxels(solid, [1.0; 3]), solid, angle).step_height.unwrap();
         assert!((0.5..=1.0).contains(&height), "{height}");
     }
@@ -36,7 +36,7 @@ fn thick_slices_go() {
 
 #[test]
 fn fused_depths_and_lumps_go() {
-    for (name, solid, angles) in [("bracket", bracket as Solid, [3.1, 5.6]), ("pebble", pebble, [2.9, 3.3])] {
+    for (name, solid, angles) in [("bracket", bracket as Solid, [3.0, 4.4]), ("pebble", pebble, [2.9, 3.3])] {
         check(&format!("fused {name}"), &fused(solid, &[(0.15, 4.5), (0.15, 11.0)]), solid, angles[0]);
         let report = check(&format!("lumpy {name}"), &fused(solid, &[(0.3, 10.0)]), solid, angles[1]);
         let level = f64::from(report.noise) * report.mean_edge_length;
@@ -98,19 +98,19 @@ fn tiles_leave_no_seams_in_wide_noise() {
 #[test]
 fn resampled_and_misaligned_masks_go() {
     let coarse = |p: Point| pebble(((p + Point::repeat(0.5)) / 2.0).map(f64::round) * 2.0 - Point::repeat(0.5));
-    check("repeated voxels", &isosurface([1.0; 3], |p| coarse(p).signum()), pebble, 90.0);
+    check("repeated voxels", &isosurface([1.0; 3], |p| coarse(p).signum()), pebble, 1.9);
     let shift =
         |p: Point| 0.5 * Point::new(gaussian(1, (p.z + 40.0) as usize), gaussian(2, (p.z + 40.0) as usize), 0.0);
-    check("misaligned slices", &isosurface([1.0; 3], |p| pebble(p + shift(p)).signum()), pebble, 90.0);
-    check("soft terraces", &isosurface([1.0; 3], |p| (3.0 * pebble(p)).tanh()), pebble, 90.0);
+    check("misaligned slices", &isosurface([1.0; 3], |p| pebble(p + shift(p)).signum()), pebble, 2.9);
+    check("soft terraces", &isosurface([1.0; 3], |p| (3.0 * pebble(p)).tanh()), pebble, 0.72);
 }
 
 #[test]
 fn a_small_body_is_smoothed_and_keeps_its_size() {
     let lesion: Solid = |p| (p - Point::repeat(0.3)).norm() - 3.5;
     let scan = voxels(lesion, [1.0; 3]);
-    check("lesion", &scan, lesion, 90.0);
-    assert_below((harm::volume(&denoise(&scan)) / harm::volume(&scan) - 1.0).abs(), 0.9, "volume");
+    check("lesion", &scan, lesion, 4.7);
+    assert_below((harm::volume(&denoise(&scan)) / harm::volume(&scan) - 1.0).abs(), 0.085, "volume");
 }
 
 #[test]

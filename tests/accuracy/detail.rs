@@ -24,17 +24,17 @@ fn an_engraving_stays() {
     let stroke = |away: f64| (-(away / 1.3).powi(2)).exp();
     let letters = |p: Point| -stroke((p.xy().map(|x| x.rem_euclid(16.0) - 8.0).norm() - 4.5).abs());
     let lumps = bumps(8.0, 2);
-    check("engraving", letters, |p| grain(p) + 0.06 * lumps(p), 9.0);
+    check("engraving", letters, |p| grain(p) + 0.06 * lumps(p), 0.75);
 }
 
 #[test]
 fn shallow_pockets_stay() {
     let pockets = |p: Point| if p.xy().map(|x| (x.rem_euclid(20.0) - 10.0).abs()).max() < 5.5 { -0.8 } else { 0.0 };
     let lumps = bumps(8.0, 4);
-    check("pockets", pockets, |p| 0.1 * lumps(p), 9.0);
+    check("pockets", pockets, |p| 0.1 * lumps(p), 0.6);
 }
 
 #[test]
 fn a_thread_stays() {
-    check("thread", |p| 7.0 * (((p.x + 0.1 * p.y) / 7.0).rem_euclid(1.0) - 0.5).abs(), grain, 9.0);
+    check("thread", |p| 7.0 * (((p.x + 0.1 * p.y) / 7.0).rem_euclid(1.0) - 0.5).abs(), grain, 0.53);
 }

@@ -29,6 +29,15 @@ fn a_drawing_with_a_groove_keeps_every_bit() {
 }
 
 #[test]
+fn a_scrap_that_is_all_border_keeps_every_bit() {
+    let strip = Shape::grid(12, 2, [false; 2], |column, row| Point::new(column as f64, row as f64, 0.0));
+    let strip = along_normals(&strip, 0.2);
+    for (result, _) in on_both(&strip, |_| {}) {
+        assert!(result.positions == strip.positions);
+    }
+}
+
+#[test]
 fn a_long_base_under_a_scan_stays() {
     let scan = Shape::roof(60, 0.2);
     let rim = |i: usize| i == 0 || i == 59;

@@ -87,4 +87,4 @@ def none(rng: Rng, mesh: Mesh) -> Array:
 
 
 # How often each is drawn.
-NOISES: dict[Noise, float] = {white: 46, faint: 16, wide: 21, peel: 12, spikes: 9, stripes: 2, rounding: 2, none: 13}
+NOISES: dict[Noise, float] = {white: 46, faint: 16, wide: 21, peel: 12, spikes: 9, stripes: 2, rounding: 2, none: 20}

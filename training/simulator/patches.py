@@ -18,13 +18,13 @@ from .grains import grains
 from .meshing import cubes, decimated, relaxed, remeshed, subdivided, voxel_walls
 from .mounting import plinth
 from .organs import lump, organ, shell, specks, sponge, vessels
-from .reliefs import Relief
+from .reliefs import Relief, contours, height_map
 from .truth import CENTRE, NEAR, Truth
 
 FACES = 4000
 # The kinds of patch that are their own truth: an evenly meshed shape, the same for a machined one, and a drawing.
 SHAPE, PART, DRAWING = "shape", "part", "drawing"
-GRAINS, PLINTH = "grains", "plinth"
+GRAINS, PLINTH, HEIGHT_MAP, CONTOURS = "grains", "plinth", "height map", "contours"
 # How often a mask of tissue has been smoothed.
 SMOOTHED = 0.55
 # The faces of the smallest closed component that is denoised.
@@ -231,6 +231,28 @@ def from_plinths(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[
     yield Patch.of(PLINTH, solid_faces(decimated(rng, dense, min(spread(rng, 0.25, 1) * FACES / len(dense.faces), 1))))
 
 
+def from_height_maps(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
+    yield Patch.of(HEIGHT_MAP, height_map(rng))
+
+
+def from_contours(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
+    """What a height map is not."""
+    scan, truth = contours(rng)
+    on_faces = np.c_[truth.centroids() - scan.centroids(), unit(truth.area_vectors())]
+    yield Patch.of(CONTOURS, scan, np.r_[on_faces, np.c_[truth.points - scan.points, truth.vertex_normals()]])
+
+
+def from_coarse_models(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
+    """So few faces that each is shape."""
+    small = [model.mesh for model in models if len(model.mesh.faces) < 40_000]
+    mesh = small[rng.integers(len(small))] if small and sometimes(rng, 0.7) else organ(rng, {lump: 1, vessels: 1})
+    mesh = mesh.moved(mesh.points @ pose(rng) * rng.uniform(0.7, 1.4, 3))
+    for faces in sorted((spread(rng, 40, 600) for _ in range(6)), reverse=True):
+        mesh = solid_faces(decimated(rng, mesh, min(faces / len(mesh.faces), 1)))
+        if len(mesh.faces) < 2 * faces:
+            yield Patch.of(DRAWING, mesh)
+
+
 def from_grains(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
     yield against(GRAINS, *grains(rng))
 
@@ -266,6 +288,9 @@ SOURCES = {
     from_tissue: 5,
     from_specks: 3,
     from_plinths: 15,
+    from_height_maps: 25,
+    from_contours: 25,
+    from_coarse_models: 5,
     from_grains: 4,
     from_models: 28,
 }

@@ -177,3 +177,31 @@ class Relief:
         rows, columns = np.indices(np.array(u.shape) - 1)
         diagonals = [0 * rows, 0 * rows, rows + columns, rng.integers(2, size=rows.shape)][rng.integers(4)]
         return Mesh.grid(self.at(u, v), diagonals % 2 == 1)
+
+
+def height_map(rng: Rng) -> Mesh:
+    """Blocks and pits that were drawn on a flat grid. Only their outlines tell them from terraces."""
+    side = int(rng.integers(30, 46))
+    x, y = np.indices((side, side), float)
+    heights, tallest = np.zeros_like(x), depth(rng, 2, 14)
+    for _ in range(rng.integers(1, 4)):
+        (u, v), (width, length) = rng.uniform(0, side, 2), rng.uniform(2.5, 16, 2)
+        heights[(abs(x - u) < width) & (abs(y - v) < length)] = tallest * rng.uniform(0.7, 1)
+    rows, columns = np.indices((side - 1, side - 1))
+    diagonals = [0 * rows, 0 * rows, rows + columns][rng.integers(3)]
+    return Mesh.grid(np.stack([x, y, heights], axis=-1), diagonals % 2 == 1)
+
+
+def contours(rng: Rng) -> tuple[Mesh, Mesh]:
+    """Gentle hills whose heights were rounded, and their truth."""
+    side, blur = 45, spread(rng, 7, 25)
+    x, y = np.indices((side, side), float)
+    hills = (
+        blurred_noise(rng, (4 * side, 4 * side), blur)[:side, :side] * blur
+        + rng.normal(0, 0.4) * x
+        + rng.normal(0, 0.4) * y
+    )
+    heights = hills / np.hypot(*np.gradient(hills)).mean() * (step := spread(rng, 0.3, 1.6)) / spread(rng, 3, 16)
+    rounded = step * np.round(heights / step + rng.random())
+    rounded -= (rounded - heights).mean()
+    return Mesh.grid(np.stack([x, y, rounded], axis=-1)), Mesh.grid(np.stack([x, y, heights], axis=-1))

@@ -68,7 +68,7 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     s.face_geometry(corners, estimate.points, normals);
     s.find_fins(rows, links, scan.ring.neighbours, surface.normals, normals, decided.votes);
     let votes = scan.ring.diffuse(s, decided.votes, GATE_SWEEPS);
-    s.apply_gate(scan.told, surface.measures, scan.points, votes, decided.fans, estimate.points);
+    s.apply_gate(scan.told, surface.measures, rows, scan.rim, scan.points, votes, decided.fans, estimate.points);
     if let Some(widening) = Widening::of(options) {
         estimate = pass::two_steps(s, &scan, estimate, decided.controls, widening.plan());
     }

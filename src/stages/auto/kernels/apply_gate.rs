@@ -8,6 +8,9 @@ const FARTHEST: f32 = 20.0;
 /// many edge lengths. The reach is one over the share of vertices on such an edge from which that holds in full.
 const FIN_HOLD: f32 = 0.5;
 const FIN_REACH: f32 = 30.0;
+/// Cracks in an export leave scraps that are all border, and too small to show whether they have noise. This is one over
+/// the share of inner vertices, near a vertex or both other corners of one of its faces, from which it moves in full.
+const INNER_REACH: f32 = 30.0;
 
 kernel!(
     with fan;
@@ -17,6 +20,8 @@ kernel!(
         at: At<S, Vertices>,
         told: Constants<u32>,
         measures: Uniform<Measures>,
+        rows: In<Rows>,
+        rim: In<Rim>,
         scan: In<PerVertex<Float4>>,
         votes: In<PerVertex<Float4>>,
         fans: In<Fans>,
@@ -28,6 +33,12 @@ kernel!(
         let inverse_length = (square(moved) + 1e-24).inverse_sqrt();
         let held = FIN_HOLD * size * saturate(FIN_REACH * vote.xyz.x);
         let mut gate = saturate(vote.w.mul_add(2.0, 1.2)) * saturate(1.0 - held * inverse_length);
+        let mut inner = vote.xyz.y;
+        for link in rows.links(at) {
+            let [ahead, behind] = [rim.load_column(link, AHEAD), rim.load_column(link, BEHIND)];
+            inner = inner.max(votes.gather(ahead).xyz.y.min(votes.gather(behind).xyz.y));
+        }
+        gate = gate * saturate(INNER_REACH * inner);
         if *told != 0 {
             gate = gate.min(FARTHEST * measures.noise * inverse_length);
         }

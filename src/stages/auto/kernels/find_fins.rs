@@ -7,7 +7,7 @@ const CANCELLED: f32 = 0.3;
 
 kernel!(
     /// Sets the `x` of each vertex's vote to 1 if its faces' area vectors cancel, both in the scan and now. The network
-    /// has then taken it for the edge of a fin, and not for a fold.
+    /// has then taken it for the edge of a fin, and not for a fold. Sets the `y` to 1 if it is on no border.
     fn find_fins<S: Simd>(
         at: At<S, Vertices>,
         rows: In<Rows>,
@@ -27,8 +27,9 @@ kernel!(
             borders += ring.load(link).eq(at.index()).keep(before.w);
         }
         let cancel = length(scanned.xyz).lt(CANCELLED * scanned.w) & length(now.xyz).lt(CANCELLED * now.w);
+        let inner = !borders.gt(0.0);
         // They also cancel where three sheets meet.
-        let fin = (cancel & !borders.gt(0.0)).keep(at.splat(1.0));
-        votes.store(at, vec4(vec3(fin, at.zero(), at.zero()), votes.load(at).w));
+        let fin = (cancel & inner).keep(at.splat(1.0));
+        votes.store(at, vec4(vec3(fin, inner.keep(at.splat(1.0)), at.zero()), votes.load(at).w));
     }
 );
