@@ -41,6 +41,14 @@ pub fn carved() -> Shape {
     })
 }
 
+/// A tube with even, round ribs.
+pub fn ribbed() -> Shape {
+    revolve(168, 54, |turn, angle| {
+        let tube = 8.5 + 0.8 * (14.0 * turn).sin();
+        [26.0 + tube * angle.cos(), tube * angle.sin()]
+    })
+}
+
 /// As a CAD program exports a pipe: each triangle is 25 times as long as it is wide.
 pub fn pipe() -> Shape {
     Shape::grid(300, 14, [true, false], |column, row| {
