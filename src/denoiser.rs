@@ -11,9 +11,9 @@ use crate::coordinate::{Coordinate, is_finite, widen};
 use crate::gpu::device::{Device, Found, find, find_hardware};
 use crate::platform::{Instant, block_on};
 use crate::stages::{Budget, Measures, Program};
-use crate::tiles::{self, Engine, Frame, OnProgress, Plan};
+use crate::tiles::{self, Engine, Frame, OnProgress, Plan, Tally};
 use crate::topology::NONE;
-use crate::{AdapterInfo, Backend, Denoised, Error, GpuCounts, MeshInfo, Options, Progress, Topology};
+use crate::{AdapterInfo, Backend, Denoised, Error, MeshInfo, Options, Progress, Topology, Warning};
 
 /// Denoises one mesh, on the back end that should finish first.
 ///
@@ -150,6 +150,16 @@ impl Denoiser {
         }
     }
 
+    /// The back end as far as it is known before a mesh is.
+    #[cfg(feature = "large")]
+    pub(crate) fn backend(&self) -> Backend {
+        match (&self.candidate, self.device.get()) {
+            (Some(_), _) => Backend::Auto,
+            (None, Some(_)) => Backend::Gpu,
+            (None, None) => Backend::Cpu,
+        }
+    }
+
     /// The device that so many faces should run on, if any.
     pub(crate) fn device_for(&self, program: &Program, faces: usize) -> Option<Result<&Device, &Error>> {
         self.device_against(rayon::current_num_threads(), program, faces)
@@ -236,28 +246,22 @@ impl Denoiser {
     ) -> Result<Denoised<T>, Error> {
         let start = Instant::now();
         let frame = Frame::new(topology, positions, options)?;
-        let mut warnings = Vec::new();
-        let (assembly, counts) = self.run(&frame, None, Plan::solve, &mut warnings, &mut progress).await?;
+        let (assembly, tally) = self.run(&frame, None, Plan::solve, &mut progress).await?;
         tiles::report_progress(&mut progress, 1.0)?;
-        let mut denoised = assembly.finish(&frame, positions);
-        let report = &mut denoised.report;
-        if counts.is_some() {
-            (report.backend, report.adapter, report.gpu) = (Backend::Gpu, self.adapter().cloned(), counts);
-        }
-        report.warnings.splice(..0, warnings);
-        report.seconds.total = start.elapsed().as_secs_f64();
+        let adapter = tally.gpu.and_then(|_| self.adapter().cloned());
+        let mut denoised = assembly.finish(&frame, positions, tally, adapter);
+        denoised.report.seconds.total = start.elapsed().as_secs_f64();
         Ok(denoised)
     }
 
-    /// Surveys or solves a frame on the back end that suits it. The counts are there if that was the GPU.
+    /// Surveys or solves a frame on the back end that suits it. The tally has that one's counts and warnings.
     pub(crate) async fn run<T>(
         &self,
         frame: &Frame<'_>,
         measures: Option<Measures>,
         pass: impl Pass<T>,
-        warnings: &mut Vec<String>,
         on_progress: OnProgress<'_>,
-    ) -> Result<(T, Option<GpuCounts>), Error> {
+    ) -> Result<(T, Tally), Error> {
         tiles::report_progress(on_progress, 0.0)?;
         // A run that starts again does not go back.
         let mut fraction = 0f32;
@@ -266,16 +270,18 @@ impl Denoiser {
             on_progress(Progress { fraction })
         };
         let faces = frame.surface_faces.unwrap_or(frame.topology.faces.all.len());
-        match self.device_against(frame.threads, &frame.program, faces) {
-            Some(Ok(device)) => match on_gpu(device, frame, measures, &pass, warnings, on_progress).await {
-                Ok(done) => return Ok(done),
-                Err(error) if error == Error::Cancelled || !self.fall_back => return Err(error),
-                Err(error) => warnings.push(format!("{error}; finished on the CPU")),
+        let fell_back = |error: &Error, midway| vec![Warning::FellBack { cause: error.to_string(), midway }];
+        let warnings = match self.device_against(frame.threads, &frame.program, faces) {
+            Some(Ok(device)) => match on_gpu(device, frame, measures, &pass, on_progress).await {
+                Err(error) if error != Error::Cancelled && self.fall_back => fell_back(&error, true),
+                outcome => return outcome,
             },
-            Some(Err(error)) => warnings.push(format!("{error}; ran on the CPU")),
-            None => {}
-        }
-        Ok((pass(&mut Plan::new(frame, Budget::CPU, measures), &mut Engine::cpu(), frame, on_progress).await?, None))
+            Some(Err(error)) => fell_back(error, false),
+            None => Vec::new(),
+        };
+        let outcome =
+            pass(&mut Plan::new(frame, Budget::CPU, measures), &mut Engine::cpu(), frame, on_progress).await?;
+        Ok((outcome, Tally { warnings, ..Tally::default() }))
     }
 }
 
@@ -297,9 +303,8 @@ async fn on_gpu<T>(
     frame: &Frame<'_>,
     measures: Option<Measures>,
     pass: impl Pass<T>,
-    warnings: &mut Vec<String>,
     on_progress: OnProgress<'_>,
-) -> Result<(T, Option<GpuCounts>), Error> {
+) -> Result<(T, Tally), Error> {
     let mut budget = device.budget;
     loop {
         let (mut plan, mut engine) = (Plan::new(frame, budget, measures), Engine::gpu(device));
@@ -309,14 +314,10 @@ async fn on_gpu<T>(
             Err(Error::TooLarge { .. }) if ran_out => return Err(Error::OutOfDeviceMemory),
             Err(error) => return Err(error),
             Ok(outcome) => {
-                if device.info.software {
-                    warnings.push(format!("{} is a software adapter; the CPU back end is faster", device.info.name));
-                }
-                if ran_out {
-                    let tiles = plan.tiling.tiles;
-                    warnings.push(format!("the GPU ran out of memory, so the mesh was cut into {tiles} tiles"));
-                }
-                return Ok((outcome, engine.counts()));
+                let slow = device.info.software.then(|| Warning::SoftwareAdapter { name: device.info.name.clone() });
+                let cut = ran_out.then_some(Warning::SmallerTiles { tiles: plan.tiling.tiles });
+                let warnings = slow.into_iter().chain(cut).collect();
+                return Ok((outcome, Tally { gpu: engine.counts(), warnings, ..Tally::default() }));
             }
         }
     }

@@ -1,5 +1,11 @@
 //! What can go wrong.
 
+const GETTING_AN_ADAPTER: &str = if cfg!(all(target_arch = "wasm32", target_os = "unknown")) {
+    "use a browser with WebGPU, on a page from https or localhost"
+} else {
+    "install your GPU's Vulkan driver, or Mesa's software one (Debian and Ubuntu: apt install mesa-vulkan-drivers)"
+};
+
 /// Why a mesh was not denoised.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -25,7 +31,7 @@ pub enum Error {
     /// The mask, or a frame's positions, has another number of vertices than the mesh.
     #[error("{array} covers {found} vertices, but the mesh has {expected}")]
     VertexCountMismatch {
-        /// `"mask"` or `"positions"`.
+        /// `"mask"`, `"positions"` or `"output"`.
         array: &'static str,
         /// The vertices that it covers.
         found: usize,
@@ -56,7 +62,7 @@ pub enum Error {
         limit: u64,
     },
     /// A GPU was asked for and there is none.
-    #[error("no GPU adapter was found; {}, or use the CPU back end", crate::platform::GETTING_AN_ADAPTER)]
+    #[error("no GPU adapter was found; {GETTING_AN_ADAPTER}, or use the CPU back end")]
     NoAdapter,
     /// No adapter has the index or the name that was asked for.
     #[error("no adapter matches \"{wanted}\"; the adapters are: {}", if available.is_empty() { "none".to_owned() } else { available.join("; ") })]
@@ -66,10 +72,10 @@ pub enum Error {
         /// The adapters' names, in index order.
         available: Vec<String>,
     },
-    /// One of the caller's GPU buffers has the wrong size, layout or usage.
+    /// One of the caller's buffers has the wrong size, layout or usage.
     #[error("the {buffer} buffer {problem}")]
     InvalidBuffer {
-        /// `"input"`, `"output"` or `"normal"`.
+        /// `"input"`, `"output"` or `"normal"` on a GPU, and `"vertex"` in host memory.
         buffer: &'static str,
         /// What is wrong with it.
         problem: String,

@@ -19,6 +19,8 @@
 //! | denoise one mesh | [`denoise`] |
 //! | choose the back end, follow progress, or denoise many meshes | [`Denoiser`] |
 //! | denoise frames that share their triangles | [`Topology`] |
+//! | denoise an interleaved vertex buffer | [`Denoiser::denoise_in_place`] |
+//! | denoise files beyond memory, or many files as one surface | `large`, with the feature of that name |
 //! | denoise in a browser | [`Denoiser::new_async`] |
 //! | denoise in your own GPU buffers | [`gpu`] |
 //! | check a GPU against the CPU | [`verify`] |
@@ -37,22 +39,27 @@ mod report;
 mod schedule;
 mod simd;
 mod stages;
+mod strided;
 mod sync;
 #[cfg(test)]
 mod tests;
 mod tiles;
 mod topology;
 mod verify;
+mod warning;
 mod weld;
+mod wording;
 
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod command;
 #[cfg(feature = "evaluate")]
 pub mod evaluate;
 #[cfg(feature = "files")]
 pub mod files;
+#[cfg(feature = "frontend")]
+#[doc(hidden)]
+pub mod frontend;
 pub mod gpu;
+#[cfg(feature = "large")]
+pub mod large;
 #[cfg(feature = "present")]
 #[doc(hidden)]
 pub mod present;
@@ -68,7 +75,9 @@ pub use report::{
     AdapterInfo, Denoised, Difference, Findings, GpuCounts, MeshInfo, Parameters, Progress, Report, Seconds,
     Verification,
 };
+pub use strided::{Faces, Strided};
 pub use topology::Topology;
 pub use verify::verify;
+pub use warning::Warning;
 /// The version of wgpu that [`gpu`] takes its devices and buffers from.
 pub use wgpu;

@@ -4,6 +4,7 @@ use crate::Error;
 
 /// Where the solver runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "large", derive(serde::Serialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Backend {
     /// A hardware GPU if the mesh is large enough for it to finish first, else the CPU. Finishes on the CPU if the GPU
@@ -29,6 +30,7 @@ impl Backend {
 
 /// The model that separates shape from noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
 #[non_exhaustive]
 pub enum Method {
     /// The paper's two steps, weighted by a small trained network. It needs no tuning. Its results may improve from release to release.

@@ -45,7 +45,7 @@ pub(crate) fn fallibly<T>(work: impl FnOnce() -> T) -> T {
 }
 
 /// Whether the caller of an allocation that fails now can go on without it.
-#[cfg(feature = "cli")]
+#[cfg(feature = "frontend")]
 pub fn may_fail_here() -> bool {
     MAY_FAIL.get()
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Backend, Method};
+use crate::{Backend, Method, Warning};
 
 /// A denoised mesh.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub struct Denoised<T> {
 
 /// How a run went.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Report {
     /// The back end that gave the result: never [`Backend::Auto`].
@@ -47,12 +47,23 @@ pub struct Report {
     /// What is unusual about the mesh.
     pub findings: Findings,
     /// What the user should know, such as that the GPU failed and the CPU took over.
+    #[cfg_attr(feature = "large", serde(skip))]
+    pub typed_warnings: Vec<Warning>,
+    /// The same in the command's words, a line each.
     pub warnings: Vec<String>,
+}
+
+impl Report {
+    /// Puts warnings before and after those that it has.
+    pub(crate) fn with_warnings(self, before: &[Warning], after: &[Warning]) -> Self {
+        let typed_warnings = [before, &self.typed_warnings, after].concat();
+        Self { warnings: Warning::lines(&typed_warnings), typed_warnings, ..self }
+    }
 }
 
 /// The parameters of a run, given or chosen. [`Options`](crate::Options) explains each.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Parameters {
     /// The model.
@@ -85,7 +96,7 @@ pub struct Parameters {
 
 /// Wall seconds by stage. Where tiles overlap in time, the stages share it in proportion to their work.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Seconds {
     /// Welding, ordering, tiling and adjacency.
@@ -120,7 +131,7 @@ impl Seconds {
 
 /// The work given to a GPU: what predicts its speed on hardware that was never measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct GpuCounts {
     /// Compute dispatches recorded.
@@ -135,11 +146,21 @@ pub struct GpuCounts {
     pub peak_bytes: u64,
 }
 
+impl GpuCounts {
+    pub(crate) fn add(&mut self, other: Self) {
+        self.dispatches += other.dispatches;
+        self.submissions += other.submissions;
+        self.readbacks += other.readbacks;
+        self.allocations += other.allocations;
+        self.peak_bytes = self.peak_bytes.max(other.peak_bytes);
+    }
+}
+
 /// What is unusual about a mesh. Edges and components are counted after coincident vertices are joined.
 ///
 /// It displays as one line that names whatever is not zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Findings {
     /// Sets of faces that are connected through vertices.
@@ -203,7 +224,7 @@ impl fmt::Display for Findings {
 
 /// A mesh's size, faults and noise, from [`inspect`](crate::inspect).
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct MeshInfo {
     /// Vertices, as given.
@@ -221,13 +242,13 @@ pub struct MeshInfo {
     /// The typical height, in the mesh's unit, of the steps that a voxel grid or rounded depths have left, if any.
     pub step_height: Option<f64>,
     /// What is unusual about the mesh.
-    #[cfg_attr(feature = "cli", serde(flatten))]
+    #[cfg_attr(feature = "large", serde(flatten))]
     pub findings: Findings,
 }
 
 /// An adapter that the GPU back end can run on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct AdapterInfo {
     /// Its place in [`adapters`](crate::adapters).
@@ -275,13 +296,13 @@ impl Verification {
 
 /// One measured difference between the back ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Difference {
     /// The kernel or the measure.
     pub name: &'static str,
     /// How far apart the back ends are.
-    #[cfg_attr(feature = "cli", serde(rename = "difference"))]
+    #[cfg_attr(feature = "large", serde(rename = "difference"))]
     pub value: f64,
     /// How far apart they may be.
     pub tolerance: f64,

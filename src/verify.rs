@@ -49,9 +49,9 @@ pub fn verify<T: Coordinate>(
     let on_progress = &mut |_| ControlFlow::Continue(());
     let mut plan = Plan::new(&frame, device.budget, None);
     let on_gpu =
-        block_on(plan.solve(&mut Engine::gpu(&device), &frame, on_progress))?.finish(&frame, positions).positions;
+        block_on(plan.solve(&mut Engine::gpu(&device), &frame, on_progress))?.moved(&frame, positions).into_flattened();
     let on_cpu = block_on(Plan::new(&frame, device.budget, None).solve(&mut Engine::cpu(), &frame, on_progress))?;
-    let on_cpu = on_cpu.finish(&frame, positions).positions;
+    let on_cpu = on_cpu.moved(&frame, positions).into_flattened();
     let stages = compare_stages(&device, &frame, &frame.tile(plan.tiling, 0))?;
     let mut angles: Vec<f64> = (triangles.as_chunks().0.par_iter())
         .map(|&corners| {

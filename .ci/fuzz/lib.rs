@@ -5,8 +5,14 @@ pub mod files;
 #[allow(dead_code, reason = "the solver uses the rest")]
 #[path = "../../src/pages.rs"]
 mod pages;
+#[allow(dead_code, reason = "the solver uses the rest")]
+#[path = "../../src/warning.rs"]
+mod warning;
 #[path = "../../src/weld.rs"]
 mod weld;
+#[allow(dead_code, reason = "the solver uses the rest")]
+#[path = "../../src/wording.rs"]
+mod wording;
 
 use std::path::Path;
 use std::sync::Once;

@@ -121,7 +121,7 @@ def denoise_file(
     request = _files.request([(input, output)], options, copy_textures, total_memory, scratch)
     request = dataclasses.replace(request, normals=save_normals, preview=preview)
     device, keywords = _device(backend, adapter), _keywords(strength, options)
-    return _reports(device.denoise_files(_native.Batch(request), request, keywords, progress))[0]
+    return _reports(device.denoise_files(_native.Batch(request), 0, 1, keywords, progress))[0]
 
 
 def denoise_files(
@@ -148,7 +148,7 @@ def denoise_files(
     batch, reports = _native.Batch(request), []
     for before, surface in enumerate(surfaces):
         share = None if progress is None else functools.partial(_share, progress, before, len(surfaces))
-        reports += _reports(device.denoise_files(batch, surface, keywords, share))
+        reports += _reports(device.denoise_files(batch, surface.start, surface.stop, keywords, share))
     return reports
 
 
@@ -242,10 +242,10 @@ def _solve(
 ) -> Denoised:
     original = _arrays.triples("vertices", vertices)
     given = _arrays.positions(original)
-    positions, normals, text = device.denoise(given, faces, _keywords(strength, options), keep_normals, progress)
-    report = json.loads(text)
-    _warn(report["warnings"], depth=2)
-    return Denoised(_arrays.like(original, given, positions), normals.reshape(-1, 3), report)
+    keywords = _keywords(strength, options)
+    positions, normals, (text, messages) = device.denoise(given, faces, keywords, keep_normals, progress)
+    _warn(messages, depth=2)
+    return Denoised(_arrays.like(original, given, positions), normals.reshape(-1, 3), json.loads(text))
 
 
 def _keywords(strength: float, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -257,10 +257,10 @@ def _share(progress: _types.Progress, before: int, count: int, fraction: float) 
     progress((before + fraction) / count)
 
 
-def _reports(text: str) -> list[dict[str, Any]]:
+def _reports(told: tuple[str, list[str]]) -> list[dict[str, Any]]:
+    text, messages = told
+    _warn(messages, depth=2)
     reports: list[dict[str, Any]] = json.loads(text)
-    for report in reports:
-        _warn(report["warnings"], depth=2)
     return reports
 
 

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ._types import Options, Path
 
 
 @dataclass(frozen=True)
 class Request:
-    """The inputs of one surface, each with its output, and what else a run takes from files."""
+    """The inputs of a call, each with its output, and what else a run takes from files."""
 
     files: list[tuple[Path, Path]]
     mask: Path | None
@@ -20,8 +20,9 @@ class Request:
     preview: Path | None = None
     task_memory: int | None = None
 
-    def surfaces(self, join: bool) -> list["Request"]:
-        return [self] if join else [replace(self, files=[pair]) for pair in self.files]
+    def surfaces(self, join: bool) -> list[range]:
+        """The places of each one's files."""
+        return [range(len(self.files))] if join else [range(place, place + 1) for place in range(len(self.files))]
 
 
 def request(

@@ -62,9 +62,8 @@ def denoise_files(
     )
     if request.mask is not None and os.path.isfile(request.mask):
         request = dataclasses.replace(request, mask=os.path.abspath(request.mask))
-    _native.Batch(request)
     task_memory, threads = _resources(cluster)
-    request = dataclasses.replace(request, task_memory=task_memory)
+    batch = _native.Batch(dataclasses.replace(request, task_memory=task_memory))
     settings = _Settings(_keywords(strength, options), backend, None if adapter is None else str(adapter), threads)
 
     surfaces, reports = request.surfaces(join), []
@@ -72,8 +71,8 @@ def denoise_files(
     at_once = min(max(sum(cluster.nthreads().values()), 2), 200)
     for first in range(0, len(surfaces), at_once):
         with ExitStack() as stack:
-            runs = [_Run(cluster, surface, settings, stack) for surface in surfaces[first : first + at_once]]
-            while not all(run.reports for run in runs):
+            runs = [_Run(cluster, batch, surface, settings, stack) for surface in surfaces[first : first + at_once]]
+            while not all(run.reports[0] for run in runs):
                 waiting = {future: run for run in runs for future in run.futures}
                 for future in distributed.as_completed(waiting):
                     waiting[future].take(future)
@@ -106,19 +105,29 @@ class _Settings:
     threads: int
 
 
+@dataclasses.dataclass(frozen=True)
+class _Closed:
+    """The next stage and what to say before it, or after the last the reports."""
+
+    stage: _Stage | None
+    warnings: list[str]
+    reports: tuple[str, list[str]] | None
+
+
 class _Run:
     """One surface on its way through the stages: a stage's tasks, then the one that closes it, and so on."""
 
     def __init__(
-        self, client: distributed.Client, request: _files.Request, settings: _Settings, stack: ExitStack
+        self, client: distributed.Client, batch: _native.Batch, surface: range, settings: _Settings, stack: ExitStack
     ) -> None:
-        lease = _native.Lease(request, settings.keywords, settings.backend, settings.adapter)
+        lease = _native.Lease(batch, surface.start, surface.stop, settings.keywords, settings.backend, settings.adapter)
         stack.callback(lease.release)
         self._client, self._settings, self._folder, self._closed = client, settings, os.fspath(lease.folder), 0
         self.futures: set[distributed.Future[Any]] = set()
-        self.fraction, self.reports = 0.0, ""
+        self.fraction = 0.0
+        self.reports: tuple[str, list[str]] = ("", [])
         stack.callback(lambda: client.cancel(list(self.futures)))
-        self._begin(("cutting", len(request.files), 0.0, 0.0))
+        self._begin(("cutting", len(surface), 0.0, 0.0))
 
     def take(self, future: distributed.Future[Any]) -> None:
         """Raises what the task raised."""
@@ -126,13 +135,13 @@ class _Run:
         self.futures.remove(future)
         # Dask would run a finished task again if the worker that holds its result died.
         future.release()
-        if isinstance(outcome, str):
-            self.fraction, self.reports = 1.0, outcome
-        elif outcome is not None:
+        if isinstance(outcome, _Closed):
             self._closed += 1
-            stage, notices = outcome
-            _warn(notices, depth=2)
-            self._begin(stage)
+            _warn(outcome.warnings, depth=2)
+            if outcome.stage:
+                self._begin(outcome.stage)
+            elif outcome.reports:
+                self.fraction, self.reports = 1.0, outcome.reports
         else:
             self.fraction = min(self.fraction + self._step, self._end)
             self._close_if_done()
@@ -162,8 +171,6 @@ def _run_task(task: int, folder: str, closed: int, settings: _Settings) -> None:
     _job(folder, closed).run_task(task, device, settings.threads, settings.keywords)
 
 
-def _close_stage(folder: str, closed: int, settings: _Settings) -> tuple[_Stage, list[str]] | str:
-    """Returns the next stage and what to say of it, or after the last the reports."""
+def _close_stage(folder: str, closed: int, settings: _Settings) -> _Closed:
     job = _native.Job.close(folder, closed, settings.keywords)
-    stage, notice = job.stage(), job.notice()
-    return (stage, [notice] if notice else []) if stage else job.reports()
+    return _Closed(job.stage(), job.warnings(), job.reports())

@@ -4,7 +4,6 @@ use std::ops::ControlFlow;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use planish::Progress;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -34,7 +33,7 @@ pub fn detached_on<T: Send>(py: Python, threads: usize, work: impl FnOnce() -> T
 pub fn detached_with_progress<T: Send>(
     py: Python,
     callback: Option<Py<PyAny>>,
-    work: impl FnOnce(&mut dyn FnMut(Progress) -> ControlFlow<()>) -> T + Send,
+    work: impl FnOnce(&mut dyn FnMut(f32) -> ControlFlow<()>) -> T + Send,
 ) -> PyResult<T> {
     let mut result = None;
     let slot = &mut result;
@@ -44,10 +43,10 @@ pub fn detached_with_progress<T: Send>(
             let (allow, allowed) = mpsc::channel();
             scope.spawn(move |_| {
                 let mut due = Instant::now();
-                *slot = Some(work(&mut |progress| {
-                    if Instant::now() >= due || progress.fraction >= 1.0 {
+                *slot = Some(work(&mut |fraction| {
+                    if Instant::now() >= due || fraction >= 1.0 {
                         // An exception closes both channels.
-                        if report.send(progress.fraction).is_err() || allowed.recv().is_err() {
+                        if report.send(fraction).is_err() || allowed.recv().is_err() {
                             return ControlFlow::Break(());
                         }
                         due = Instant::now() + INTERVAL;

@@ -4,8 +4,8 @@ use std::fmt::Display;
 use std::io;
 
 use planish::Error;
-use planish::command::Failure;
 use planish::files::FileError;
+use planish::large::JobError;
 use pyo3::PyErr;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 
@@ -21,15 +21,15 @@ pub fn solver(error: Error) -> PyErr {
     of_kind(&error, error.to_string())
 }
 
-pub fn job(failure: Failure) -> PyErr {
+pub fn job(failure: JobError) -> PyErr {
     let message = failure.to_string();
     match failure {
-        Failure::File(FileError::Read { cause, .. } | FileError::Write { cause, .. }) => {
+        JobError::File(FileError::Read { cause, .. } | FileError::Write { cause, .. }) => {
             io::Error::new(cause.kind(), message).into()
         }
-        Failure::Solve(_, error) | Failure::Device(error) => of_kind(&error, message),
-        Failure::Threads(_) => PyRuntimeError::new_err(message),
-        Failure::Usage(_) | Failure::File(_) | Failure::Evaluate(..) => value(message),
+        JobError::Solve(_, error) | JobError::Device(error) => of_kind(&error, message),
+        JobError::Threads(_) => PyRuntimeError::new_err(message),
+        _ => value(message),
     }
 }
 

@@ -1,26 +1,27 @@
 //! `planish._native`. The package's Python half has already made every array flat, contiguous and of a known type.
 
-mod blocks;
 mod detach;
 mod errors;
+mod large;
 mod options;
+mod reports;
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
-use planish::command::blocks::{Event, Route};
-use planish::command::words::{BACKENDS, choose};
-use planish::command::{self, json};
 use planish::evaluate::{self, Comparison, Mesh};
-use planish::{Backend, Coordinate, Denoiser, Options};
+use planish::frontend::{self, json};
+use planish::large::Event;
+use planish::present::words::{BACKENDS, choose};
+use planish::{Coordinate, Denoiser, Options};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use detach::{detached, detached_with_progress};
 
-/// The positions, the filtered normals (empty unless asked for), and the report as JSON.
-type Denoised<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<f32>>, String);
+/// The positions, the filtered normals (empty unless asked for), and the report.
+type Denoised<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<f32>>, reports::Told);
 /// The figures as JSON, and each face's angle.
 type Compared<'py> = (String, Bound<'py, PyArray1<f64>>);
 
@@ -58,7 +59,7 @@ impl Topology {
 }
 
 #[pyclass(frozen, module = "planish._native")]
-pub struct Device(Denoiser, Backend);
+pub struct Device(Denoiser);
 
 #[pymethods]
 impl Device {
@@ -66,7 +67,7 @@ impl Device {
     fn new(py: Python, backend: &str, adapter: Option<&str>) -> PyResult<Self> {
         let backend = choose(BACKENDS, backend).map_err(|cause| errors::option("backend", cause))?;
         let denoiser = py.detach(|| Denoiser::new(backend, adapter)).map_err(errors::solver)?;
-        Ok(Self(denoiser, command::blocks::certain_backend(backend, adapter)))
+        Ok(Self(denoiser))
     }
 
     fn denoise<'py>(
@@ -85,40 +86,28 @@ impl Device {
         }
     }
 
-    /// Solves the files as one surface, and returns a JSON array of their reports.
+    /// Solves the batch's files from `first` up to `end` as one surface.
     fn denoise_files(
         &self,
         py: Python,
-        batch: &blocks::Batch,
-        request: blocks::Request,
+        batch: &large::Batch,
+        first: usize,
+        end: usize,
         options: &Bound<PyDict>,
         progress: Option<Py<PyAny>>,
-    ) -> PyResult<String> {
-        let (batch, (files, _), options) = (&batch.0, request.read()?, options::read(options)?);
+    ) -> PyResult<reports::Told> {
+        let (options, mut early) = (options::read(options)?, Vec::new());
         let finished = detached_with_progress(py, progress, |progress| {
-            let mut confined = options.clone();
-            let route = command::blocks::route(&files, &mut confined, self.1, &batch.resources);
-            let job = batch.open(&files[0], &route, confined, self.1)?;
-            let (Route::InMemory(remark) | Route::InBlocks(remark)) = route;
-            let mut remarks = Vec::from_iter(remark);
-            let mut finished = match job {
-                Some(job) => vec![job.run(&self.0, progress)?],
-                None => {
-                    let mut tell = |event: Event| match event {
-                        Event::Progress(_, done) => progress(done),
-                        Event::Notice(notice) => {
-                            remarks.push(notice.into());
-                            ControlFlow::Continue(())
-                        }
-                    };
-                    command::blocks::run(&files, &options, (&self.0, self.1), &batch.resources, &mut tell)
-                        .inspect(|finished| batch.note(finished))?
+            batch.0.denoise(first..end, &self.0, &options, |event| match event {
+                Event::Progress { fraction, .. } => progress(fraction),
+                Event::Warning(warning) => {
+                    early.push(warning.clone());
+                    ControlFlow::Continue(())
                 }
-            };
-            finished[0].report.warnings.splice(..0, remarks);
-            Ok(finished)
+                _ => ControlFlow::Continue(()),
+            })
         })?;
-        Ok(blocks::reports(&finished.map_err(errors::job)?))
+        Ok(reports::of_files(finished.map_err(errors::job)?, &early))
     }
 }
 
@@ -135,19 +124,19 @@ impl Device {
             Faces::Prepared(topology) => {
                 let topology = &topology.get().0;
                 detached_with_progress(py, progress, |progress| {
-                    self.0.denoise_frame(topology, positions, options, progress)
+                    self.0.denoise_frame(topology, positions, options, |done| progress(done.fraction))
                 })
             }
             Faces::Indices(triangles) => {
                 let triangles = triangles.as_slice()?;
                 detached_with_progress(py, progress, |progress| {
-                    self.0.denoise_with_progress(positions, triangles, options, progress)
+                    self.0.denoise_with_progress(positions, triangles, options, |done| progress(done.fraction))
                 })
             }
         };
         let denoised = denoised?.map_err(errors::solver)?;
         let normals = denoised.normals.unwrap_or_default().into_pyarray(py);
-        Ok((denoised.positions.into_pyarray(py).into_any(), normals, json::report(&denoised.report).to_string()))
+        Ok((denoised.positions.into_pyarray(py).into_any(), normals, reports::of_mesh(&denoised.report)))
     }
 }
 
@@ -170,7 +159,7 @@ fn compare_files(
     truth: PathBuf,
     error_map: Option<PathBuf>,
 ) -> PyResult<(Compared<'_>, Vec<String>)> {
-    let result = detached(py, || command::compare_files(&mesh, &truth, error_map.as_deref()))?.map_err(errors::job)?;
+    let result = detached(py, || frontend::compare_files(&mesh, &truth, error_map.as_deref()))?.map_err(errors::job)?;
     Ok((compared(py, result.comparison), result.warnings))
 }
 
@@ -183,9 +172,9 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Device>()?;
     module.add_class::<Topology>()?;
-    module.add_class::<blocks::Batch>()?;
-    module.add_class::<blocks::Lease>()?;
-    module.add_class::<blocks::Job>()?;
+    module.add_class::<large::Batch>()?;
+    module.add_class::<large::Lease>()?;
+    module.add_class::<large::Job>()?;
     module.add_function(wrap_pyfunction!(compare, module)?)?;
     module.add_function(wrap_pyfunction!(compare_files, module)?)
 }

@@ -2,7 +2,7 @@
 
 use numpy::PyReadonlyArray1;
 use planish::Options;
-use planish::command::words::{self, BOUNDARIES, METHODS, choose};
+use planish::present::words::{self, BOUNDARIES, METHODS, choose};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

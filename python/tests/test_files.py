@@ -48,6 +48,15 @@ def test_what_a_conversion_drops_is_a_warning(tmp_path):
     assert caught[0].filename == __file__
 
 
+def test_warnings_name_keywords_and_the_report_keeps_the_command_s_lines(tmp_path):
+    (tmp_path / "flat.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    with pytest.warns(RuntimeWarning, match="with noise_width= or"):
+        report = planish.denoise_file(tmp_path / "flat.obj", tmp_path / "out.obj")
+    assert "--noise-width" in report["warnings"][0]
+    with pytest.raises(ValueError, match="total_memory= must be at least"):
+        planish.denoise_file(tmp_path / "flat.obj", tmp_path / "out.obj", total_memory="1M")
+
+
 def test_another_library_reads_a_denoised_glb_as_it_wrote_it(sample: SimpleNamespace, tmp_path: Path) -> None:
     pose = trimesh.transformations.compose_matrix(scale=(2, 1, 3), angles=(0.3, 0.5, 0.7), translate=(9, 8, 7))
     whole = trimesh.Trimesh(sample.noisy, sample.faces, process=False)

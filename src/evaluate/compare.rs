@@ -11,7 +11,7 @@ use crate::coordinate::triples;
 
 /// How far a mesh is from its ground truth.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize))]
+#[cfg_attr(feature = "frontend", derive(serde::Serialize))]
 #[non_exhaustive]
 pub struct Comparison {
     /// The unweighted mean of [`face_angles_deg`](Self::face_angles_deg).
@@ -22,7 +22,7 @@ pub struct Comparison {
     /// Faces whose normal is more than 90° off.
     pub flipped_faces: usize,
     /// Per face, the angle between its normal and the truth's. A face that has no normal counts as 90°.
-    #[cfg_attr(feature = "cli", serde(skip))]
+    #[cfg_attr(feature = "frontend", serde(skip))]
     pub face_angles_deg: Vec<f64>,
 }
 

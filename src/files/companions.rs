@@ -12,10 +12,13 @@ use super::common::error::FileError;
 use super::common::gzip;
 use super::common::home::{Home, within_folder};
 use super::common::payload::Payload;
+use crate::warning::Warning;
 
 /// They are only collected until the output is complete. The default is a stream's, which has no folder for them.
 #[derive(Default)]
 pub(crate) struct Companions {
+    /// About the links to them.
+    pub(super) warnings: Vec<Warning>,
     pub(super) home: Home,
     /// The output's name in that folder.
     output: PathBuf,
@@ -38,6 +41,18 @@ enum Slot {
 }
 
 impl Companions {
+    pub(super) fn warn(&mut self, warning: Warning) {
+        const MOST: usize = 100;
+        if self.warnings.len() < MOST {
+            Warning::merge(&mut self.warnings, [warning]);
+        }
+    }
+
+    /// The warnings of writing a file, and then those about its links.
+    pub(super) fn after(&mut self, lines: Vec<String>) -> Vec<Warning> {
+        lines.into_iter().map(Warning::File).chain(self.warnings.drain(..)).collect()
+    }
+
     pub(super) fn beside(output: &Path, protected: Vec<PathBuf>, copies_textures: bool, users: BufferUsers) -> Self {
         let (home, output) = (Home::of(output), output.file_name().unwrap_or_default().into());
         Self { home, output, protected, copies_textures, users, ..Self::default() }
@@ -110,7 +125,7 @@ impl Companions {
     }
 
     /// The name and the content of each file that is yet to be written.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub(super) fn into_unwritten(self) -> impl Iterator<Item = (PathBuf, Payload)> {
         self.files.into_iter().filter(|(_, file)| file.1 != Slot::Filled).map(|(name, file)| (name, file.0))
     }

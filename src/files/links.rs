@@ -10,10 +10,10 @@ use super::common::payload::Payload;
 use super::common::text::{self, Span};
 use super::companions::Companions;
 use super::formats::mtl;
+use crate::warning::Warning;
 
 const LIBRARY: &str = "material file";
 const TEXTURE: &str = "texture";
-const NOT_FOUND: &str = "will not be found from the output's folder";
 /// Only these are copied from outside the input's folder, so that a mesh cannot help itself to any file.
 const EXTENSIONS: [&str; 16] = [
     "mtl", "png", "jpg", "jpeg", "tif", "tiff", "tga", "bmp", "webp", "avif", "ktx2", "dds", "exr", "hdr", "gif", "ppm",
@@ -26,7 +26,6 @@ pub(super) struct Links<'a> {
     /// The input's folder.
     pub(super) home: &'a Home,
     pub(super) companions: &'a mut Companions,
-    pub(super) warnings: &'a mut Vec<String>,
 }
 
 impl Links<'_> {
@@ -74,10 +73,9 @@ impl Links<'_> {
         if is_needed || self.companions.copies_textures() || source.is_none() {
             return self.open(kind, name);
         }
-        if found.is_none() {
-            self.warn(kind, name, &format!("{NOT_FOUND}: add --copy-textures"));
-        } else if !self.home.open(name).is_ok_and(|content| self.companions.holds(name, &content)) {
-            self.warn(kind, name, "is another file in the output's folder: add --copy-textures");
+        if found.is_none() || !self.home.open(name).is_ok_and(|content| self.companions.holds(name, &content)) {
+            let link = quote(name.as_os_str().as_encoded_bytes());
+            self.companions.warn(Warning::BrokenLink { kind: kind.into(), link, is_taken: found.is_some() });
         }
         None
     }
@@ -92,7 +90,7 @@ impl Links<'_> {
                 return None;
             }
         };
-        self.warn(kind, name, &format!("{NOT_FOUND}: {cause}"));
+        self.warn(kind, name, cause);
         None
     }
 
@@ -111,7 +109,7 @@ impl Links<'_> {
     }
 
     fn warn_unreadable(&mut self, kind: &str, name: &Path, error: &std::io::Error) {
-        self.warn(kind, name, &format!("{NOT_FOUND}: cannot read it: {error}"));
+        self.warn(kind, name, &format!("cannot read it: {error}"));
     }
 
     /// Returns the copy's name, if that is another.
@@ -121,11 +119,10 @@ impl Links<'_> {
         (within_folder(name).as_ref() != Some(&copy)).then_some(copy)
     }
 
-    fn warn(&mut self, kind: &str, name: &Path, problem: &str) {
-        const MOST_WARNINGS: usize = 100;
-        let warning = format!("the {kind} {} {problem}", quote(name.as_os_str().as_encoded_bytes()));
-        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    /// Of a link that no copy can mend.
+    fn warn(&mut self, kind: &str, name: &Path, cause: &str) {
+        let link = quote(name.as_os_str().as_encoded_bytes());
+        let line = format!("the {kind} {link} will not be found from the output's folder: {cause}");
+        self.companions.warn(Warning::File(line));
     }
 }

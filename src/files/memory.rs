@@ -7,6 +7,7 @@ use super::common::gzip;
 use super::common::home::Home;
 use super::companions::Companions;
 use super::{FileError, Format, MeshFile};
+use crate::warning::Warning;
 
 impl MeshFile {
     /// As [`read_from`](Self::read_from), with the files that the mesh may link to, such as a glTF's buffers. Each has
@@ -44,7 +45,7 @@ impl MeshFile {
         let written = gzip::pack(&mut stream, |mut packer| {
             self.encode(positions, None, format, &mut Companions::default(), &mut packer)
         });
-        let flushed = written.and_then(|warnings| stream.flush().map(|()| warnings));
+        let flushed = written.and_then(|warnings| stream.flush().map(|()| Warning::lines(&warnings)));
         flushed.map_err(|cause| FileError::Write { path: name.into(), cause })
     }
 }

@@ -32,7 +32,7 @@ mod mask;
 mod materials;
 mod memory;
 mod output;
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) mod parts;
 mod rewrite;
 
@@ -41,7 +41,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use atomic::AtomicFile;
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) use atomic::closing;
 pub(crate) use buffer_users::BufferUsers;
 use common::attributes::Attributes;

@@ -14,6 +14,7 @@ use super::formats::EXTENSIONS;
 use super::formats::gltf::Gltf;
 use super::formats::gltf::flatten::Flattened;
 use super::{AtomicFile, BufferUsers, Content, FileError, Format, MeshFile, convert, links, materials, rewrite};
+use crate::warning::Warning;
 
 /// Where a mesh is going to be written. Open it before any long work, to learn early that it cannot be.
 #[derive(Debug)]
@@ -62,6 +63,11 @@ impl MeshFile {
     ///
     /// If `positions` is not as long as [`positions`](Self::positions), or the system fails to write.
     pub fn write(&self, positions: &[f64], output: MeshOutput) -> Result<Vec<String>, FileError> {
+        self.save(positions, output).map(|warnings| Warning::lines(&warnings))
+    }
+
+    /// [`write`](Self::write), with typed warnings.
+    pub(crate) fn save(&self, positions: &[f64], output: MeshOutput) -> Result<Vec<Warning>, FileError> {
         let MeshOutput { mut file, format, copies_textures, users } = output;
         let (path, format) = (file.path().to_owned(), format.unwrap_or(self.format));
         self.check_length(positions, &path)?;
@@ -113,7 +119,7 @@ impl MeshFile {
         self.check_length(positions, &self.path)?;
         let mut out: &mut (dyn Write + Send) = &mut stream;
         let warnings = self.encode(positions, None, format, &mut Companions::default(), &mut out);
-        let flushed = warnings.and_then(|warnings| stream.flush().map(|()| warnings));
+        let flushed = warnings.and_then(|warnings| stream.flush().map(|()| Warning::lines(&warnings)));
         flushed.map_err(|cause| FileError::Write { path: self.path.clone(), cause })
     }
 
@@ -133,9 +139,8 @@ impl MeshFile {
         format: Format,
         companions: &mut Companions,
         out: &mut (impl Write + Send),
-    ) -> io::Result<Vec<String>> {
-        let mut link_warnings = Vec::new();
-        let relinked = if format == self.format { self.relinked(companions, &mut link_warnings)? } else { None };
+    ) -> io::Result<Vec<Warning>> {
+        let relinked = if format == self.format { self.relinked(companions)? } else { None };
         let file = relinked.as_ref().unwrap_or(self);
         let mut motion = Motion::new(&file.mesh, positions.as_chunks().0);
         if let Some(precisions) = rounded_to.filter(|_| format == self.format && !format.is_gltf()) {
@@ -150,12 +155,12 @@ impl MeshFile {
                 convert::write(format, &file.mesh, motion, (**attributes).clone(), companions, out)
             }
         };
-        Ok([warnings?, link_warnings].concat())
+        Ok(companions.after(warnings?))
     }
 
     /// Sees to the links of an OBJ or a PLY. Returns a copy if one of them has to change.
-    fn relinked(&self, companions: &mut Companions, warnings: &mut Vec<String>) -> io::Result<Option<Self>> {
-        let edits = self.link_edits(companions, warnings);
+    fn relinked(&self, companions: &mut Companions) -> io::Result<Option<Self>> {
+        let edits = self.link_edits(companions);
         if edits.is_empty() {
             return Ok(None);
         }
@@ -163,8 +168,8 @@ impl MeshFile {
         Ok(Some(Self { transcoded_from: self.transcoded_from, ..copy.map_err(io::Error::other)? }))
     }
 
-    pub(super) fn link_edits(&self, companions: &mut Companions, warnings: &mut Vec<String>) -> Vec<(Span, Vec<u8>)> {
-        let mut links = links::Links { home: &self.home, companions, warnings };
+    pub(super) fn link_edits(&self, companions: &mut Companions) -> Vec<(Span, Vec<u8>)> {
+        let mut links = links::Links { home: &self.home, companions };
         match &self.content {
             _ if !links.companions.has_folder() => Vec::new(),
             Content::Obj(obj) => links.keep_libraries(&self.bytes, obj.material_libraries(&self.bytes)),
@@ -190,9 +195,10 @@ impl MeshFile {
         }
         let could_copy = matches!(format, Format::Obj | Format::Ply) && companions.has_folder();
         let loses_look = could_copy && !companions.copies_textures() && attributes.uvs.is_some() && self.has_links();
-        let mut warnings = convert::write(format, &self.mesh, motion, attributes, companions, out)?;
-        warnings.extend(loses_look.then(|| "to keep the textures in this conversion, add --copy-textures".into()));
-        Ok(warnings)
+        if loses_look {
+            companions.warn(Warning::TexturesDropped);
+        }
+        convert::write(format, &self.mesh, motion, attributes, companions, out)
     }
 
     /// Whether an OBJ or a PLY links to a file that exists.

@@ -241,6 +241,7 @@ impl Mesh {
                 degenerate_faces: findings.degenerate_faces + measures.degenerate_faces as usize,
                 ..*findings
             },
+            typed_warnings: Vec::new(),
             warnings: Vec::new(),
             gpu: Some(counted.counts()),
         })

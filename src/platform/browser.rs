@@ -8,8 +8,6 @@ pub(crate) use web_time::Instant;
 
 use crate::Error;
 
-pub(crate) const GETTING_AN_ADAPTER: &str = "use a browser with WebGPU, on a page from https or localhost";
-
 /// Work on the CPU is done at its first poll. To wait for any other would hang.
 pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     match pin!(work).poll(&mut Context::from_waker(Waker::noop())) {

@@ -10,4 +10,4 @@ mod this;
 #[path = "native.rs"]
 mod this;
 
-pub(crate) use this::{GETTING_AN_ADAPTER, Instant, Submission, alongside, block_on, free, settle};
+pub(crate) use this::{Instant, Submission, alongside, block_on, free, settle};

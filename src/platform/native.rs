@@ -6,9 +6,6 @@ pub(crate) use std::time::Instant;
 
 use crate::Error;
 
-pub(crate) const GETTING_AN_ADAPTER: &str =
-    "install your GPU's Vulkan driver, or Mesa's software one (Debian and Ubuntu: apt install mesa-vulkan-drivers)";
-
 pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     pollster::block_on(work)
 }

@@ -1,5 +1,6 @@
 //! Options as users spell them, and numbers as they read them.
 
+pub use crate::wording::{Spelling, bytes, short};
 use crate::{Backend, Boundary, Method};
 
 /// The values of an option: each one's name, meaning and a line of help.
@@ -50,13 +51,6 @@ pub fn size(text: &str) -> Result<u64, String> {
     }
 }
 
-/// A size as [`size`] reads it.
-pub fn bytes(count: u64) -> String {
-    let (power, letter) =
-        [(4, "T"), (3, "G"), (2, "M")].into_iter().find(|(power, _)| count >> (10 * power) > 0).unwrap_or((1, "K"));
-    format!("{}{letter}", short(count as f64 / 1024f64.powi(power)))
-}
-
 /// Three numbers from such as `0,1.5,-2`.
 pub fn point(text: &str) -> Result<[f64; 3], String> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
@@ -71,12 +65,6 @@ pub fn direction(text: &str) -> Result<[f64; 3], String> {
         Some(axis) => Ok(std::array::from_fn(|i| f64::from(i == axis))),
         None => point(text).map_err(|_| "must be x, y, z or three numbers, as in 0,1.5,-2".to_owned()),
     }
-}
-
-/// A number to three significant digits, with an exponent only where that is easier to read.
-pub fn short(value: f64) -> String {
-    let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e6).contains(&rounded) { rounded.to_string() } else { format!("{rounded:e}") }
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::stages::Measures;
-use crate::{Method, Options};
+use crate::{Method, Options, Warning};
 
 /// A root mean square displacement below this many edge lengths cannot be seen.
 const NEXT_TO_NOTHING: f64 = 0.003;
@@ -15,7 +15,7 @@ const HIGH_STRENGTH: f32 = 2.0;
 
 /// How far some vertices have moved.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Moves {
     pub vertices: u64,
     /// In mean edge lengths.
@@ -53,7 +53,7 @@ pub(super) fn moves(displacements: &[[f32; 3]], measures: Measures) -> Moves {
     parts.into_iter().fold(Moves::default(), |all, part| all + part)
 }
 
-pub(crate) fn advice(options: &Options, moves: Moves, measures: Measures) -> Option<String> {
+pub(super) fn advice(options: &Options, moves: Moves, measures: Measures) -> Option<Warning> {
     let moved = (moves.squares / moves.vertices as f64).sqrt();
     let held = options.strength == 0.0 || options.mask.is_some() || options.max_displacement.is_some();
     // The default finds noise that the survey misses, so only a level that was given, or a high strength, can tell.
@@ -61,16 +61,9 @@ pub(crate) fn advice(options: &Options, moves: Moves, measures: Measures) -> Opt
     let level_holds =
         !is_trained || options.noise.is_some() || (options.strength >= HIGH_STRENGTH && measures.noise > 0.0);
     if level_holds && 3 * moves.far > moves.vertices {
-        Some(format!(
-            "much more than the noise was removed: vertices moved by {moved:.3} edge lengths, and the noise is {:.3}",
-            measures.noise
-        ))
+        Some(Warning::MuchRemoved { moved, noise: measures.noise })
     } else if moved < NEXT_TO_NOTHING && !held {
-        Some(
-            "next to nothing moved; if there is noise, give its width with --noise-width or its level with --noise, \
-             or raise --strength"
-                .to_owned(),
-        )
+        Some(Warning::NothingMoved)
     } else {
         None
     }

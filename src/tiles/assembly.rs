@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::advice::{Moves, advice, moves};
-use super::{Frame, Plan, Share, Solved};
+use super::advice::moves;
+use super::{Frame, Plan, Share, Solved, Tally};
 use crate::coordinate::{Coordinate, is_finite, triangle_normal, widen};
 use crate::platform::Instant;
 use crate::stages::{Coefficients, Measures};
 use crate::topology::NONE;
-use crate::{Backend, Denoised, Findings, Report, Seconds, pages};
+use crate::{AdapterInfo, Denoised, Findings, Seconds, pages};
 
 /// So many displacements are fetched at a time, in a loop short enough for their misses of the cache to overlap.
 const RUN: usize = 512;
@@ -64,15 +64,22 @@ impl Assembly {
         self.tiles += 1;
     }
 
-    pub fn moves(&self) -> Moves {
-        moves(&self.displacements, self.measures)
-    }
-
-    /// Moves the caller's vertices.
-    pub fn finish<T: Coordinate>(self, frame: &Frame, positions: &[T]) -> Denoised<T> {
+    /// How the solve went.
+    pub fn tally(&self, frame: &Frame) -> Tally {
         let mut seconds = self.work.scaled_to(self.start.elapsed().as_secs_f64());
         seconds.add(self.planning);
-        let moves = self.moves();
+        Tally {
+            parameters: frame.program.parameters(self.coefficients),
+            iterations: self.iterations,
+            tiles: self.tiles,
+            seconds,
+            moves: moves(&self.displacements, self.measures),
+            ..Tally::default()
+        }
+    }
+
+    /// The caller's vertices, moved.
+    pub fn moved<T: Coordinate>(&self, frame: &Frame, positions: &[T]) -> Vec<[T; 3]> {
         let cap = frame.options.max_displacement;
         let mut moved: Vec<[T; 3]> = pages::with_capacity(positions.len() / 3);
         moved.par_extend(positions.as_chunks().0);
@@ -85,6 +92,20 @@ impl Assembly {
                 *point = displace(*point, widen(shift), frame.unit, cap);
             }
         });
+        moved
+    }
+
+    /// The result for a whole mesh. `tally` and `adapter` are those of the back end.
+    pub fn finish<T: Coordinate>(
+        self,
+        frame: &Frame,
+        positions: &[T],
+        mut tally: Tally,
+        adapter: Option<AdapterInfo>,
+    ) -> Denoised<T> {
+        tally.add(self.tally(frame));
+        tally.advise(frame.options, self.measures);
+        let moved = self.moved(frame, positions);
         let normals = self.normals.map(|mut normals| {
             // A duplicate face has no filtered normal, so it takes the one that it ends with.
             for &[a, b, c, triangle] in frame.topology.faces.all.iter().filter(|_| self.findings.duplicate_faces > 0) {
@@ -95,21 +116,7 @@ impl Assembly {
             }
             normals.into_flattened()
         });
-        let report = Report {
-            backend: Backend::Cpu,
-            adapter: None,
-            parameters: frame.program.parameters(self.coefficients),
-            mean_edge_length: frame.mean_edge_length(self.measures),
-            noise: self.measures.noise,
-            noise_width: self.measures.noise_width(frame.unit),
-            step_height: self.measures.step_height(frame.unit),
-            iterations: self.iterations,
-            tiles: self.tiles,
-            seconds,
-            findings: frame.findings(self.findings, self.measures),
-            warnings: advice(frame.options, moves, self.measures).into_iter().collect(),
-            gpu: None,
-        };
+        let report = tally.report(self.measures, frame.unit, frame.findings(self.findings, self.measures), adapter);
         Denoised { positions: moved.into_flattened(), normals, report }
     }
 }

@@ -53,7 +53,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Makes it a block of a surface, all of whose blocks share their `unit`.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub fn in_surface(self, (faces, threads): (usize, usize), unit: f64) -> Self {
         let program = Arc::new(Program::new(self.options, unit, false));
         Self { program, unit, surface_faces: Some(faces), threads, ..self }

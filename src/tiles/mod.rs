@@ -1,6 +1,6 @@
 //! One frame from positions to positions, in one piece or in tiles, on either back end.
 
-pub(crate) mod advice;
+mod advice;
 mod assembly;
 mod frame;
 mod on_cpu;
@@ -9,6 +9,7 @@ mod plan;
 mod shelf;
 mod stopwatch;
 mod survey;
+mod tally;
 mod tile;
 mod workers;
 
@@ -21,6 +22,7 @@ use on_gpu::OnGpu;
 pub(crate) use plan::Plan;
 use stopwatch::Stopwatch;
 pub(crate) use survey::Survey;
+pub(crate) use tally::Tally;
 pub(crate) use tile::{Share, Solved, Tile};
 
 use crate::gpu::device::Device;

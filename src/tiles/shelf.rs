@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
-use crate::sync::lock;
 use crate::pages;
+use crate::sync::lock;
 
 /// The words in a slab. A tile alone is too small for huge pages, and small ones take longer to fault in than to fill.
 const SLAB: usize = if cfg!(target_os = "linux") { 1 << 23 } else { 1 };

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 pub(crate) use super::faces::components;
+use super::halo::{Growth, Mesh, Start};
 pub(crate) use super::order::spatial;
 pub(crate) use super::tangle::plenty;
-use super::tangle::sparing_halo;
-use super::{Groups, MAX_ROW, NONE, Topology};
+use super::{Groups, Topology};
 
 impl Topology {
     /// For one run over the vertices at `own` in `order`, which has each vertex once. They should be in [`spatial`]
@@ -16,58 +16,39 @@ impl Topology {
     }
 }
 
-/// Finds the faces near some vertices.
-pub(crate) struct Rims<'a> {
-    triangles: &'a [[u32; 3]],
-    around: Groups<u32>,
-    /// The last search that met each vertex, and each face.
-    met: [Vec<u32>; 2],
-    searches: u32,
+/// Some faces of a block, over vertices of their own.
+pub(crate) struct Rim {
+    pub triangles: Vec<[u32; 3]>,
+    /// The block's number of each.
+    pub vertices: Vec<u32>,
 }
 
-impl<'a> Rims<'a> {
-    pub fn new(triangles: &'a [[u32; 3]], vertices: usize) -> Self {
-        let around = Groups::new(vertices, triangles.iter().zip(0u32..), |(&[a, b, c], face)| {
-            [(a as usize, face), (b as usize, face), (c as usize, face)]
-        });
-        Self { triangles, around, met: [vec![NONE; vertices], vec![NONE; triangles.len()]], searches: 0 }
-    }
-
-    /// So many `rings` of faces around each of the `borders`, whose vertices are in rising order. Where those would be
-    /// too many they are grown sparingly, as a tile's halo is.
-    pub fn around(&mut self, borders: &[&[u32]], rings: usize) -> Vec<Vec<u32>> {
-        let most = plenty(self.triangles.len(), rings);
-        let mut left = most;
-        let whole =
-            borders.iter().map(|border| self.whole_rings(border.to_vec(), rings, &mut left)).collect::<Option<_>>();
-        whole.unwrap_or_else(|| {
-            let total: usize = borders.iter().map(|border| border.len()).sum();
-            let rim = |border: &&[u32]| {
-                let seeds = (border.to_vec(), |vertex| border.binary_search(&vertex).is_ok());
-                let share = (most as u64 * border.len() as u64 / total as u64) as usize;
-                let faces_at = |vertex: u32| self.around.get(vertex as usize);
-                sparing_halo(seeds, faces_at, |face| self.triangles[face as usize], rings, share)
-            };
-            borders.iter().map(rim).collect()
-        })
-    }
-
-    /// `None` if they have more faces than are `left`.
-    fn whole_rings(&mut self, mut ring: Vec<u32>, rings: usize, left: &mut usize) -> Option<Vec<u32>> {
-        self.searches += 1;
-        let ([vertices, faces], search) = (&mut self.met, self.searches);
-        let is_new = |met: &mut [u32], item: u32| std::mem::replace(&mut met[item as usize], search) != search;
-        ring.retain(|&vertex| is_new(vertices, vertex));
-        let mut found = Vec::new();
-        for _ in 0..rings {
-            let before = found.len();
-            let around =
-                ring.iter().map(|&vertex| self.around.get(vertex as usize)).filter(|around| around.len() <= MAX_ROW);
-            found.extend(around.flatten().filter(|&&face| is_new(faces, face)));
-            *left = left.checked_sub(found.len() - before)?;
-            let corners = found[before..].iter().flat_map(|&face: &u32| self.triangles[face as usize]);
-            ring = corners.filter(|&vertex| is_new(vertices, vertex)).collect();
-        }
-        Some(found)
-    }
+/// So many `rings` of the `triangles` around each of the `borders`, whose vertices are in rising order. Where those would
+/// be too many together they are grown sparingly, as a tile's halo is.
+pub(crate) fn rims(triangles: &[[u32; 3]], vertices: usize, borders: &[&[u32]], rings: usize) -> Vec<Rim> {
+    let around = Groups::new(vertices, triangles.iter().zip(0u32..), |(&[a, b, c], face)| {
+        [(a as usize, face), (b as usize, face), (c as usize, face)]
+    });
+    let mesh = Mesh { faces_at: |vertex| around.get(vertex as usize), corners_of: |face| triangles[face as usize] };
+    let grow = |border: &[u32], add: &mut dyn FnMut(&mut Growth, &Start) -> bool| {
+        let mut growth = Growth::new(0..0, vertices);
+        border.iter().for_each(|&vertex| _ = growth.numbers.of(vertex));
+        let is_done = add(&mut growth, &Start { seeds: border.len(), faces: 0..0 });
+        is_done.then_some(Rim { triangles: growth.faces, vertices: growth.numbers.vertices })
+    };
+    let most = plenty(triangles.len(), rings);
+    let mut left = most;
+    let mut wholly = |growth: &mut Growth, start: &Start| {
+        let fits = growth.add_whole_rings(&mesh, start, rings, left);
+        left = left.saturating_sub(growth.faces.len());
+        fits
+    };
+    borders.iter().map(|border| grow(border, &mut wholly)).collect::<Option<_>>().unwrap_or_else(|| {
+        let total: usize = borders.iter().map(|border| border.len()).sum();
+        let mut sparingly = |growth: &mut Growth, start: &Start| {
+            growth.add_sparingly(&mesh, start, rings, (most as u64 * start.seeds as u64 / total as u64) as usize);
+            true
+        };
+        borders.iter().filter_map(|border| grow(border, &mut sparingly)).collect()
+    })
 }

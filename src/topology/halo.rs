@@ -1,4 +1,4 @@
-//! Grows rings of faces around a tile, and numbers what it finds from zero.
+//! Grows rings of faces around a tile or a border, and numbers what it finds from zero.
 
 use std::ops::Range;
 
@@ -63,34 +63,86 @@ pub(super) struct Region {
 /// A whole mesh needs no `incidence`.
 pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Range<usize>, tiling: Tiling) -> Region {
     let owned_faces = faces.of(owned.clone());
-    let mut numbers = Numbers::new(owned.clone(), faces.vertices);
-    let mut local = Vec::with_capacity(owned_faces.len() * if tiling.halo > 0 { 2 } else { 1 });
-    local.extend(
-        faces.all[owned_faces.clone()].iter().map(|&[a, b, c, _]| [numbers.of(a), numbers.of(b), numbers.of(c)]),
-    );
-
+    let mut growth = Growth::new(owned.clone(), faces.vertices);
+    growth.faces.reserve(owned_faces.len() * if tiling.halo > 0 { 2 } else { 1 });
+    growth.add(faces.all[owned_faces.clone()].iter().map(|&[a, b, c, _]| [a, b, c]));
     if let Some(incidence) = incidence.filter(|_| tiling.halo > 0) {
-        let mut hubs = Vec::new();
-        let mut ring = 0..owned.len();
-        let mut is_tangled = false;
-        for _ in 0..tiling.halo {
+        let mesh = Mesh {
+            faces_at: |vertex| incidence.around(vertex),
+            corners_of: |face: u32| {
+                let [a, b, c, _] = faces.all[face as usize];
+                [a, b, c]
+            },
+        };
+        let start = Start { seeds: owned.len(), faces: owned_faces.clone() };
+        if !growth.add_whole_rings(&mesh, &start, tiling.halo, plenty(owned_faces.len(), tiling.halo)) {
+            growth.add_sparingly(&mesh, &start, tiling.halo, plenty(3 * owned_faces.len(), tiling.halo));
+        }
+    }
+    Region { vertices: growth.numbers.vertices, owned_vertices: owned, faces: growth.faces, owned_faces }
+}
+
+/// The faces around each vertex, in rising order, and the corners of each face.
+pub(super) struct Mesh<A, C> {
+    pub faces_at: A,
+    pub corners_of: C,
+}
+
+/// What rings grow from.
+pub(super) struct Start {
+    /// So many of the vertices that were numbered first.
+    pub seeds: usize,
+    /// The faces that are in already. No later one is at a vertex that the [`Growth`] owns.
+    pub faces: Range<usize>,
+}
+
+/// Faces of a mesh, over vertices that are numbered from zero: a tile's halo, or a block's rim.
+pub(super) struct Growth {
+    pub numbers: Numbers,
+    pub faces: Vec<[u32; 3]>,
+}
+
+impl Growth {
+    /// The `owned` of the mesh's `vertices` come first.
+    pub fn new(owned: Range<usize>, vertices: usize) -> Self {
+        Self { numbers: Numbers::new(owned, vertices), faces: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, faces: impl Iterator<Item = [u32; 3]>) {
+        let numbers = &mut self.numbers;
+        self.faces.extend(faces.map(|[a, b, c]| [numbers.of(a), numbers.of(b), numbers.of(c)]));
+    }
+
+    /// Adds so many `rings`, unless they have more than `most` faces.
+    pub fn add_whole_rings<'a>(
+        &mut self,
+        mesh: &Mesh<impl Fn(u32) -> &'a [u32], impl Fn(u32) -> [u32; 3]>,
+        start: &Start,
+        rings: usize,
+        most: usize,
+    ) -> bool {
+        let Self { numbers, faces } = self;
+        let (before, mut hubs, mut ring) = (numbers.vertices.len(), Vec::new(), 0..start.seeds);
+        for _ in 0..rings {
             for number in ring.start as u32..ring.end as u32 {
-                is_tangled |= local.len() > owned_faces.len() + plenty(owned_faces.len(), tiling.halo);
-                if is_tangled {
-                    break;
+                if faces.len() > start.faces.len() + most {
+                    faces.truncate(start.faces.len());
+                    numbers.truncate(before);
+                    return false;
                 }
                 let vertex = numbers.vertices[number as usize];
-                let around = incidence.around(vertex);
+                let around = (mesh.faces_at)(vertex);
                 // Most of a tile's vertices have only faces that it owns, and these are in already.
-                if around.first().is_none_or(|&face| number < numbers.owned && face as usize >= owned_faces.start) {
+                if around.first().is_none_or(|&face| number < numbers.owned && face as usize >= start.faces.start) {
                     continue;
                 }
                 if around.len() > MAX_ROW {
                     hubs.push(number);
                     continue;
                 }
-                for &face in around.iter().filter(|&&face| !owned_faces.contains(&(face as usize))) {
-                    let [a, b, c, _] = faces.all[face as usize];
+                for &face in around.iter().filter(|&&face| !start.faces.contains(&(face as usize))) {
+                    let [a, b, c] = (mesh.corners_of)(face);
                     // The other two corners in the face's winding, chosen without a branch.
                     let from = usize::from(b == vertex) + 2 * usize::from(c == vertex);
                     let others = [b, c, a, b];
@@ -99,32 +151,38 @@ pub(super) fn grow(faces: &SortedFaces, incidence: Option<&Incidence>, owned: Ra
                     let later = |other: u32| other > number || hubs.binary_search(&other).is_ok();
                     let first =
                         if hubs.is_empty() { next.min(previous) > number } else { later(next) && later(previous) };
-                    local.push([number, next, previous]);
-                    local.truncate(local.len() - usize::from(!first));
+                    faces.push([number, next, previous]);
+                    faces.truncate(faces.len() - usize::from(!first));
                 }
             }
             ring = ring.end..numbers.vertices.len();
         }
-        if is_tangled {
-            let corners_of = |face: u32| std::array::from_fn(|j| faces.all[face as usize][j]);
-            let seeds = ((owned.start as u32..owned.end as u32).collect(), |vertex| owned.contains(&(vertex as usize)));
-            let most = plenty(3 * owned_faces.len(), tiling.halo);
-            let halo = sparing_halo(seeds, |vertex| incidence.around(vertex), corners_of, tiling.halo, most);
-            let halo = halo.into_iter().filter(|&face| !owned_faces.contains(&(face as usize)));
-            numbers = Numbers::new(owned.clone(), faces.vertices);
-            local.clear();
-            let all = (owned_faces.start as u32..owned_faces.end as u32).chain(halo);
-            local.extend(all.map(|face| corners_of(face).map(|vertex| numbers.of(vertex))));
-        }
+        true
     }
-    Region { vertices: numbers.vertices, owned_vertices: owned, faces: local, owned_faces }
+
+    /// For where whole rings are too many. The seeds must be in rising order.
+    pub fn add_sparingly<'a>(
+        &mut self,
+        mesh: &Mesh<impl Fn(u32) -> &'a [u32], impl Fn(u32) -> [u32; 3]>,
+        start: &Start,
+        rings: usize,
+        most: usize,
+    ) {
+        let (owned, seeds) = (self.numbers.owned, &self.numbers.vertices[..start.seeds]);
+        let is_seed = |vertex: u32| match owned {
+            0 => seeds.binary_search(&vertex).is_ok(),
+            _ => vertex.wrapping_sub(seeds[0]) < owned,
+        };
+        let halo = sparing_halo((seeds.to_vec(), is_seed), &mesh.faces_at, &mesh.corners_of, rings, most);
+        self.add(halo.into_iter().filter(|&face| !start.faces.contains(&(face as usize))).map(&mesh.corners_of));
+    }
 }
 
 /// Numbers vertices as they are met, after those that the tile owns.
-struct Numbers {
+pub(super) struct Numbers {
     first: u32,
     owned: u32,
-    vertices: Vec<u32>,
+    pub vertices: Vec<u32>,
     /// For each run of the mesh's vertices, where its numbers start in `table`, or 0 if none has been met. A halo
     /// touches few runs, so this is a page table: smaller than an array and faster than a hash map.
     runs: Vec<u32>,
@@ -144,8 +202,15 @@ impl Numbers {
         }
     }
 
+    /// Forgets all but the first `len`, which must cover those that are owned.
+    fn truncate(&mut self, len: usize) {
+        for vertex in self.vertices.drain(len..).map(|vertex| vertex as usize) {
+            self.table[self.runs[vertex / Self::RUN] as usize + vertex % Self::RUN] = NONE;
+        }
+    }
+
     #[inline(always)]
-    fn of(&mut self, vertex: u32) -> u32 {
+    pub fn of(&mut self, vertex: u32) -> u32 {
         let number = vertex.wrapping_sub(self.first);
         if number < self.owned {
             return number;

@@ -4,10 +4,11 @@
 //! a run of the reordered vertices with the faces around it, or for an untiled mesh all of them.
 
 mod adjacency;
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) mod block;
 mod faces;
 mod halo;
+pub(crate) mod kd_tree;
 mod links;
 mod order;
 mod patch;
@@ -228,11 +229,9 @@ impl Topology {
     }
 
     pub(crate) fn patch(&self, tiling: Tiling, tile: usize) -> Arc<Patch> {
-        if let (kept, patches) = &*lock(&self.patches)
-            && *kept == tiling
-            && let Some(patch) = &patches[tile]
-        {
-            return patch.clone();
+        let kept = Some(lock(&self.patches)).filter(|kept| kept.0 == tiling).and_then(|kept| kept.1[tile].clone());
+        if let Some(patch) = kept {
+            return patch;
         }
         self.prepare(tiling);
         let owned = self.owned_vertices(tiling, tile);

@@ -1,16 +1,17 @@
 //! Orders vertices so that neighbours are near each other in memory, whatever order they came in.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Groups;
+use super::kd_tree::{self, Space};
 use crate::coordinate::{Coordinate, middle, relative, typical_distance, widen};
 
 /// A box of this many vertices is not halved again, but sorted along a curve through a grid of so many cells a side.
 const LEAF: usize = 2048;
 const CELLS: usize = 16;
-const PARALLEL: usize = 1 << 14;
 
 /// A position, as integers that sort as its coordinates do, and the vertex.
 type Entry = [i32; 4];
@@ -27,7 +28,7 @@ pub(crate) fn spatial<T: Coordinate>(points: &[[T; 3]], wanted: impl Fn(usize) -
         let [x, y, z] = relative(point(i), centre, unit);
         [key(x), key(y), key(z), vertex as i32]
     }));
-    split(&mut entries);
+    kd_tree::build::<Boxes>(&mut entries, &mut vec![(); order.len().div_ceil(LEAF).next_power_of_two()]);
     order.par_iter_mut().zip(entries).for_each(|(vertex, entry)| *vertex = entry[3] as u32);
     order
 }
@@ -37,18 +38,27 @@ fn sortable(bits: i32) -> i32 {
     bits ^ (bits >> 31 & i32::MAX)
 }
 
-fn split(entries: &mut [Entry]) {
-    if entries.len() <= LEAF {
-        return sort_leaf(entries);
+/// Cuts along the axes, which are all that a tile needs to be compact.
+struct Boxes;
+
+impl Space for Boxes {
+    type Point = Entry;
+    type Cut = ();
+    const LEAF: usize = LEAF;
+
+    fn widest_axis(entries: &[Entry]) -> usize {
+        sides(entries)[2].0
     }
-    let ([_, _, (axis, _)], half) = (sides(entries), entries.len() / 2);
-    entries.select_nth_unstable_by_key(half, |entry| entry[axis]);
-    let (low, high) = entries.split_at_mut(half);
-    if half >= PARALLEL {
-        rayon::join(|| split(low), || split(high));
-    } else {
-        split(low);
-        split(high);
+
+    #[inline(always)]
+    fn compare(axis: usize, a: &Entry, b: &Entry) -> Ordering {
+        a[axis].cmp(&b[axis])
+    }
+
+    fn cut(_: usize, _: &Entry) {}
+
+    fn finish_leaf(entries: &mut [Entry]) {
+        sort_leaf(entries);
     }
 }
 

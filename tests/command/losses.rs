@@ -23,8 +23,7 @@ fn a_write_that_fails_late_or_silently_fails_the_run_and_replaces_nothing() {
     let before = shell.contents("scans");
 
     let joined = "denoise scans -o scans --join --mask mask.txt";
-    let channels =
-        "states notes copies masks vertices faces requests answers dealt cores sources rims results patched outputs";
+    let channels = "checkpoints notes copies masks vertices faces requests answers dealt cores sources rims results patched outputs";
     let in_blocks = channels.split(' ').flat_map(|channel| {
         // Only a copy is never given another name.
         let whens =

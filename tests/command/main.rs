@@ -5,6 +5,7 @@ mod blocks;
 mod bounds;
 mod habits;
 mod joining;
+mod library;
 mod losses;
 mod routes;
 #[path = "../engine/shapes.rs"]
@@ -216,7 +217,8 @@ fn the_noise_is_reported_and_can_be_given() {
     assert!(level > 0.05 * edge && width > 3.0 * edge && info["step_height"].is_null(), "{info}");
     let (_, summary) = shell.run("denoise noisy.ply -o clean.ply --noise 0.125 --noise-width 9", 0);
     assert!(summary.contains("level 0.125, width 9 "), "{summary}");
-    assert!(shell.run("denoise truth.ply -o clean.ply", 0).1.contains("next to nothing moved"));
+    shell.put("tent.obj", "v 0 0 0\nv 4 0 0\nv 0 4 0\nv 1 1 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\nf 1 3 2\n");
+    assert!(shell.run("denoise tent.obj -o clean.ply", 0).1.contains("next to nothing moved"));
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod meshes;
 #[cfg(all(feature = "files", feature = "evaluate"))]
 mod reference;
 mod shapes;
+mod strided;
 
 use std::sync::LazyLock;
 

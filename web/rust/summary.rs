@@ -1,8 +1,8 @@
 //! What the page says of a result, with numbers written as the command writes them.
 
-use planish::Report;
 use planish::present::scale::Scale;
 use planish::present::words::short;
+use planish::{Report, Warning};
 use serde_json::{Value, json};
 
 use crate::source::Source;
@@ -20,11 +20,21 @@ pub fn of(report: &Report, source: &Source, command: String, scale: &Scale) -> V
         "findings": report.findings.to_string().replace(", ", "\n"),
         "adapter": report.adapter.as_ref().map(|adapter| json!({ "software": adapter.software })),
         "time": format!("{} s", short(report.seconds.total)),
-        "warnings": ([&source.warnings[..], &report.warnings].concat()),
+        "warnings": source.warnings.iter().cloned().chain(report.typed_warnings.iter().map(worded)).collect::<Value>(),
         "command": command,
         "scale": {
             "labels": up_to_largest(scale.steps).map(short).collect::<Value>(),
             "colours": up_to_largest(COLOURS - 1).map(|value| scale.colour(value)).collect::<Vec<_>>(),
         },
     })
+}
+
+/// With the page's names for its controls.
+fn worded(warning: &Warning) -> String {
+    match warning {
+        Warning::NothingMoved => {
+            "Next to nothing moved. If the mesh is noisy, raise Noise width or Strength.".to_owned()
+        }
+        other => other.to_string(),
+    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
-use planish::command::streams;
+use planish::large::streams;
 
 use crate::args::Arguments;
 

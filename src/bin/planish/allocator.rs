@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use planish::command::{blocks, may_fail_here};
+use planish::frontend::may_fail_here;
+use planish::large;
 
 #[global_allocator]
 static ALLOCATOR: Checked = Checked;
@@ -64,7 +65,7 @@ fn give_up() -> ! {
                 Ok(line) if !line.is_empty() => io::stderr().write_all(line.as_bytes()),
                 _ => writeln!(io::stderr(), "error: out of memory"),
             };
-            std::mem::forget(blocks::abandon());
+            std::mem::forget(large::abandon());
         }
     }
     // SAFETY: it runs no handlers, which might wait for the other threads.

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args, Parser, Subcommand, ValueHint};
-use planish::command::Failure;
-use planish::command::words::{self, BACKENDS, BOUNDARIES, Choices, METHODS};
 use planish::evaluate::Direction;
+use planish::large::JobError;
+use planish::present::words::{self, BACKENDS, BOUNDARIES, Choices, METHODS};
 use planish::{Backend, Boundary, Error, Method, Options};
 
 /// Removes noise from scanned triangle meshes and keeps their sharp edges.
@@ -256,7 +256,7 @@ pub struct SolverFlags {
 
 impl SolverFlags {
     /// The checked options, less the mask, which needs the mesh.
-    pub fn options(&self) -> Result<Options, Failure> {
+    pub fn options(&self) -> Result<Options, JobError> {
         let mut options = Options::default();
         options.strength = self.strength;
         options.method = self.method;
@@ -285,8 +285,8 @@ impl SolverFlags {
 }
 
 /// Names the flag where the library names its field.
-pub fn as_usage(error: Error) -> Failure {
-    Failure::Usage(match error {
+pub fn as_usage(error: Error) -> JobError {
+    JobError::Usage(match error {
         Error::InvalidOption { name, value, allowed } => {
             let flag = if name == "fraction" { "impulsive" } else { name };
             format!("--{} must be {allowed}, not {value}", flag.replace('_', "-"))

@@ -1,12 +1,13 @@
 //! `planish bench`.
 
-use planish::command::{Failure, Timing, bench};
+use planish::frontend::{Timing, bench};
+use planish::large::JobError;
 use serde_json::json;
 
 use crate::console::Console;
 
-pub fn run(faces: Option<u32>, adapter: Option<&str>, console: Console) -> Result<(), Failure> {
-    let measured = bench(faces.map(|faces| faces as usize), adapter).map_err(Failure::Device)?;
+pub fn run(faces: Option<u32>, adapter: Option<&str>, console: Console) -> Result<(), JobError> {
+    let measured = bench(faces.map(|faces| faces as usize), adapter).map_err(JobError::Device)?;
     let row = |Timing { backend, adapter, start_seconds, seconds, .. }: &Timing| {
         let device = adapter.as_ref().map_or(format!("{} threads", measured.threads), crate::tools::describe);
         let rate = measured.triangles as f64 / seconds / 1e6;

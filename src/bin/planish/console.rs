@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use planish::command::{Failure, streams};
+use planish::large::{JobError, streams};
 use serde::Serialize;
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ pub struct Console {
 
 impl Console {
     /// Prints the result in the form that was asked for.
-    pub fn result(self, json: &impl Serialize, text: &str) -> Result<(), Failure> {
+    pub fn result(self, json: &impl Serialize, text: &str) -> Result<(), JobError> {
         let mut out = io::BufWriter::new(io::stdout().lock());
         let written = if self.json {
             serde_json::to_writer_pretty(&mut out, json).map_err(io::Error::from).and_then(|()| writeln!(out))
@@ -27,7 +27,7 @@ impl Console {
         match written.and_then(|()| out.flush()) {
             // A reader such as `head` has seen enough.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            written => written.map_err(|cause| Failure::writing(Path::new("standard output"), cause)),
+            written => written.map_err(|cause| JobError::writing(Path::new("standard output"), cause)),
         }
     }
 

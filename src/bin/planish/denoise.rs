@@ -1,14 +1,14 @@
 //! `planish denoise`, on one file or several.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::path::Path;
 use std::process::ExitCode;
 use std::{panic, thread};
 
-use planish::command::blocks::{self, Event, Resources, Route};
-use planish::command::words::{bytes, short};
-use planish::command::{Batch, Failure, Finished, Paths, json, streams};
-use planish::{Backend, Denoiser, Options, Progress};
+use planish::frontend::{certain_backend, json, peak_memory, set_up, tune_allocator};
+use planish::large::{Batch, Event, Finished, JobError, Resources, streams};
+use planish::present::words::{Spelling, bytes, short};
+use planish::{Backend, Denoiser, Options, Warning};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
@@ -16,30 +16,31 @@ use crate::args::Denoise;
 use crate::console::{self, Console};
 use crate::{allocator, interrupt, plan};
 
-pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
+pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, JobError> {
     let options = arguments.solver.options()?;
     let adapter = arguments.solver.adapter.as_deref();
     if adapter.is_some() && arguments.backend == Backend::Cpu {
-        return Err(Failure::Usage("--adapter picks a GPU, so it cannot go with --backend cpu".to_owned()));
+        return Err(JobError::Usage("--adapter picks a GPU, so it cannot go with --backend cpu".to_owned()));
     }
     let printed =
         [("-o", Some(&*arguments.output)), ("--save-normals", arguments.save_normals.as_deref()), console.json_use()];
     streams::refuse_to_share("output", &printed)?;
-    let jobs = plan::jobs(arguments)?;
-    let batch = jobs.len() > 1 || plan::is_folder(&arguments.output);
+    let mut resources = Resources::default();
+    (resources.total_memory, resources.scratch) = (arguments.total_memory, arguments.scratch.clone());
+    resources.spelling = Spelling::Flags;
+    tune_allocator(resources.total_memory);
+    let batch = Batch::new(plan::jobs(arguments)?, resources)?;
+    let jobs = batch.files();
+    let is_many = jobs.len() > 1 || plan::is_folder(&arguments.output);
 
-    let resources =
-        Resources { total_memory: arguments.total_memory, task_memory: None, scratch: arguments.scratch.clone() };
-    blocks::tune_allocator(resources.total_memory);
-
-    let mut run = Run { arguments, options, batch: Batch::new(&jobs, resources)?, console, denoiser: None };
+    let mut run = Run { arguments, options, batch: &batch, console, denoiser: None };
     let (mut reports, mut failed) = (Vec::new(), 0);
     for (place, files) in jobs.chunks(if arguments.join { jobs.len() } else { 1 }).enumerate() {
         let name = streams::input_name(&files[0].input).file_name().unwrap_or_default().display();
         let outcome = run.denoise(
-            files,
+            place..place + files.len(),
             match files.len() {
-                1 if batch => format!("[{}/{}] {name}", place + 1, jobs.len()),
+                1 if is_many => format!("[{}/{}] {name}", place + 1, jobs.len()),
                 1 => name.to_string(),
                 count => format!("{count} files"),
             },
@@ -50,7 +51,9 @@ pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
                 console.summary(summary(&finished, &arguments.output));
                 reports.extend(finished.into_iter().filter(|_| console.json).map(|file| Outcome::Done(Box::new(file))));
             }
-            Err(failure) if batch && !arguments.join && !matches!(failure, Failure::Usage(_) | Failure::Device(_)) => {
+            Err(failure)
+                if is_many && !arguments.join && !matches!(failure, JobError::Usage(_) | JobError::Device(_)) =>
+            {
                 console::error(&failure);
                 failed += 1;
                 reports.push(Outcome::Failed(&files[0].input, failure));
@@ -62,19 +65,18 @@ pub fn run(arguments: &Denoise, console: Console) -> Result<ExitCode, Failure> {
     if jobs.len() > 1 && !arguments.join {
         console.summary(format_args!("denoised {} of {} files", jobs.len() - failed, jobs.len()));
     }
-    if let Some((bound, peak)) = arguments.total_memory.zip(blocks::peak_memory()).filter(|(bound, peak)| peak > bound)
-    {
+    if let Some((bound, peak)) = arguments.total_memory.zip(peak_memory()).filter(|(bound, peak)| peak > bound) {
         let warning = format!("the run took {} of memory, though --total-memory is {}", bytes(peak), bytes(bound));
         console::warn(&arguments.inputs[0], &[warning]);
     }
-    if batch { console.result(&reports, "") } else { console.result(&reports.first(), "") }?;
+    if is_many { console.result(&reports, "") } else { console.result(&reports.first(), "") }?;
     Ok(if failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// What became of one file. Its JSON is made only as it is printed, since there may be very many.
 enum Outcome<'a> {
     Done(Box<Finished>),
-    Failed(&'a Path, Failure),
+    Failed(&'a Path, JobError),
 }
 
 impl Serialize for Outcome<'_> {
@@ -91,62 +93,48 @@ impl Serialize for Outcome<'_> {
 struct Run<'a> {
     arguments: &'a Denoise,
     options: Options,
-    batch: Batch,
+    batch: &'a Batch,
     console: Console,
     denoiser: Option<Denoiser>,
 }
 
 impl Run<'_> {
-    /// Solves files as one surface.
-    fn denoise(&mut self, files: &[Paths], label: String) -> Result<Vec<Finished>, Failure> {
+    /// Solves some of the files as one surface.
+    fn denoise(&mut self, surface: Range<usize>, label: String) -> Result<Vec<Finished>, JobError> {
         let (backend, adapter) = (self.arguments.backend, self.arguments.solver.adapter.as_deref());
-        let (Self { batch, console, .. }, paths, mut options) = (&*self, &files[0], self.options.clone());
-        allocator::blame(&console::printable(streams::input_name(&paths.input).display()));
-        let used = blocks::certain_backend(backend, adapter);
-        let route = blocks::route(files, &mut options, used, &batch.resources);
-        let options = &options;
-        let (Route::InMemory(remark) | Route::InBlocks(remark)) = &route;
-        console::warn(&paths.input, remark.as_slice());
-        let bar = console.progress(label);
-        let in_memory = matches!(route, Route::InMemory(_));
-        let open = || batch.open(paths, &route, options.clone(), used);
-        let (job, denoiser) = match &self.denoiser {
-            Some(_) => (open(), None),
+        let (input, options) = (&*self.batch.files()[surface.start].input, &self.options);
+        let warn = |warning: &Warning| console::warn(input, &[warning.spelled(Spelling::Flags)]);
+        allocator::blame(&console::printable(streams::input_name(input).display()));
+        let route = self.batch.route(surface, options, certain_backend(backend, adapter))?;
+        route.warning.iter().for_each(warn);
+        let bar = self.console.progress(label);
+        let (opened, denoiser) = match &self.denoiser {
+            Some(_) => (route.open(), None),
             // Loading a graphics driver takes as long as reading a million faces, so both happen at once.
             None => thread::scope(|scope| {
-                // Under a bound, no driver is loaded on a guess.
-                let expected = (in_memory && batch.resources.total_memory.is_none()).then_some(&*paths.input);
-                let set_up = move || planish::command::set_up(backend, adapter, options, expected);
-                let (started, job) = (thread::Builder::new().spawn_scoped(scope, set_up), open());
+                let expected = route.has_room().then_some(input);
+                let set_up = move || set_up(backend, adapter, options, expected);
+                let (started, opened) = (thread::Builder::new().spawn_scoped(scope, set_up), route.open());
                 let joined =
                     started.map(|thread| thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)));
-                (job, Some(joined.unwrap_or_else(|_| set_up())))
+                (opened, Some(joined.unwrap_or_else(|_| set_up())))
             }),
         };
         if let Some(denoiser) = denoiser {
-            self.denoiser = Some(denoiser.map_err(Failure::Device)?);
+            self.denoiser = Some(denoiser.map_err(JobError::Device)?);
         }
-        let denoiser = self.denoiser.as_ref().expect("it was just set up");
-        let show = |stage, progress: Progress| {
-            bar.show(stage, progress.fraction);
+        let (opened, denoiser) = (opened?, self.denoiser.as_ref().expect("it was just set up"));
+        let mut tell = |event: Event| {
+            match event {
+                Event::Progress { stage, fraction, .. } => bar.show(stage, fraction),
+                Event::Warning(warning) => bar.suspend(|| warn(warning)),
+                _ => {}
+            }
             if interrupt::is_pending() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        match job? {
-            Some(job) => {
-                let stage = |progress: Progress| if progress.fraction < 1.0 { "denoising" } else { "writing" };
-                Ok(vec![job.run(denoiser, |progress| show(stage(progress), progress))?])
-            }
-            None => {
-                let mut tell = |event: Event| match event {
-                    Event::Progress(stage, progress) => show(stage, progress),
-                    Event::Notice(notice) => {
-                        bar.suspend(|| console::warn(&paths.input, &[notice.into()]));
-                        ControlFlow::Continue(())
-                    }
-                };
-                let run = || blocks::run(files, &self.options, (denoiser, used), &self.batch.resources, &mut tell);
-                interrupt::deferred(run).inspect(|finished| self.batch.note(finished))
-            }
+        match opened.is_in_blocks() {
+            true => interrupt::deferred(|| opened.run(denoiser, &mut tell)),
+            false => opened.run(denoiser, &mut tell),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use planish::command::blocks;
+use planish::large;
 
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
 #[cfg(unix)]
@@ -50,7 +50,7 @@ pub fn deferred<T>(work: impl FnOnce() -> T) -> T {
             let mut was_pending = false;
             while ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
                 if std::mem::replace(&mut was_pending, is_pending()) {
-                    let _held = blocks::abandon();
+                    let _held = large::abandon();
                     pass_on();
                 }
             }

@@ -16,7 +16,8 @@ use args::{Arguments, Command};
 use clap::Parser;
 use clap::error::ErrorKind;
 use console::Console;
-use planish::command::{Failure, blocks};
+use planish::frontend::tune_allocator;
+use planish::large::JobError;
 
 fn main() -> ExitCode {
     #[cfg(unix)]
@@ -26,11 +27,11 @@ fn main() -> ExitCode {
         Err(help) if !help.use_stderr() || help.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             help.exit()
         }
-        Err(error) => Err(Failure::Usage(advice::explain(&error, std::env::args_os()))),
+        Err(error) => Err(JobError::Usage(advice::explain(&error, std::env::args_os()))),
     };
     outcome.unwrap_or_else(|failure| {
         console::error(&failure);
-        ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+        ExitCode::from(if matches!(failure, JobError::Usage(_)) { 2 } else { 1 })
     })
 }
 
@@ -50,11 +51,11 @@ fn prepare_process() {
     }
 }
 
-fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+fn run(arguments: Arguments) -> Result<ExitCode, JobError> {
     let console = Console { json: arguments.json, quiet: arguments.quiet };
-    blocks::tune_allocator(None);
+    tune_allocator(None);
     // By itself rayon would panic if it could not start.
-    rayon::ThreadPoolBuilder::new().build_global().map_err(|error| Failure::Threads(error.to_string()))?;
+    rayon::ThreadPoolBuilder::new().build_global().map_err(|error| JobError::Threads(error.to_string()))?;
     match arguments.command {
         Command::Denoise(arguments) => return denoise::run(&arguments, console),
         Command::Verify(arguments) => return tools::verify(&arguments, console),

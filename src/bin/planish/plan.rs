@@ -5,13 +5,14 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use planish::command::{Failure, Paths, streams};
 use planish::files::Format;
+use planish::frontend::with_extras;
+use planish::large::{JobError, Paths, streams};
 
 use crate::args::Denoise;
 
 /// Each input's files. Makes the folders that they go in.
-pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, Failure> {
+pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, JobError> {
     let inputs = arguments.inputs.iter().map(|input| meshes_of(input)).collect::<Result<Vec<_>, _>>()?.concat();
     let has_folder = inputs != arguments.inputs;
     let takes_many = |path: &&PathBuf| inputs.len() > 1 || is_folder(path) || has_folder && !looks_like_a_file(path);
@@ -19,7 +20,7 @@ pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, Failure> {
     let folders: Vec<&PathBuf> = outputs.into_iter().flatten().filter(takes_many).collect();
     if let Some(file) = folders.iter().find(|path| !is_folder(path) && looks_like_a_file(path)) {
         let (file, count) = (streams::output_name(file).display(), inputs.len());
-        return Err(Failure::Usage(match &arguments.inputs[..] {
+        return Err(JobError::Usage(match &arguments.inputs[..] {
             [folder] => {
                 format!("{} holds {count} meshes, which need a folder to write to, not {file}", folder.display())
             }
@@ -27,13 +28,13 @@ pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, Failure> {
         }));
     }
     if !folders.is_empty() && inputs.iter().any(|input| streams::is_standard(input)) {
-        return Err(Failure::Usage(
+        return Err(JobError::Usage(
             "standard input has no name to keep in a folder: give it a run and a file of its own".into(),
         ));
     }
     refuse_equal_names(&inputs)?;
     for folder in &folders {
-        fs::create_dir_all(folder).map_err(|cause| Failure::writing(folder, cause))?;
+        fs::create_dir_all(folder).map_err(|cause| JobError::writing(folder, cause))?;
     }
 
     let paths = |input: &PathBuf| {
@@ -42,25 +43,21 @@ pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, Failure> {
             name.push(suffix);
             if folders.contains(&path) { path.join(name) } else { path.clone() }
         };
-        Paths {
-            input: input.clone(),
-            output: place(&arguments.output, ""),
-            mask: arguments.solver.mask.clone(),
-            normals: arguments.save_normals.as_ref().map(|path| place(path, ".normals.txt")),
-            preview: arguments.preview.as_ref().map(|path| place(path, ".png")),
-            copies_textures: arguments.copy_textures,
-        }
+        let mut paths = Paths::new(input, place(&arguments.output, ""));
+        (paths.mask, paths.copy_textures) = (arguments.solver.mask.clone(), arguments.copy_textures);
+        let normals = arguments.save_normals.as_ref().map(|path| place(path, ".normals.txt"));
+        with_extras(paths, normals, arguments.preview.as_ref().map(|path| place(path, ".png")))
     };
-    Ok(inputs.iter().map(paths).collect())
+    inputs.iter().map(paths).collect()
 }
 
 /// The input itself or, for a folder, the meshes in it by name. Hidden files, such as macOS's `._scan.ply`, are none.
-fn meshes_of(input: &Path) -> Result<Vec<PathBuf>, Failure> {
+fn meshes_of(input: &Path) -> Result<Vec<PathBuf>, JobError> {
     if streams::is_standard(input) || !input.is_dir() {
         return Ok(vec![input.into()]);
     }
     let entries = fs::read_dir(input).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let entries = entries.map_err(|cause| Failure::reading(input, cause))?.into_iter();
+    let entries = entries.map_err(|cause| JobError::reading(input, cause))?.into_iter();
     let visible = entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let (folders, mut meshes): (Vec<_>, Vec<_>) = visible.map(|entry| entry.path()).partition(|path| path.is_dir());
     meshes.retain(|path| Format::from_path(path).is_some());
@@ -72,12 +69,12 @@ fn meshes_of(input: &Path) -> Result<Vec<PathBuf>, Failure> {
             "the folder holds no PLY, OBJ, STL, OFF or glTF file{}",
             if folders.is_empty() { "" } else { &deeper }
         );
-        return Err(Failure::reading(input, io::Error::new(io::ErrorKind::NotFound, cause)));
+        return Err(JobError::reading(input, io::Error::new(io::ErrorKind::NotFound, cause)));
     }
     Ok(meshes)
 }
 
-fn refuse_equal_names(inputs: &[PathBuf]) -> Result<(), Failure> {
+fn refuse_equal_names(inputs: &[PathBuf]) -> Result<(), JobError> {
     let ignores_case = cfg!(any(windows, target_os = "macos"));
     let mut seen = HashMap::new();
     for input in inputs {
@@ -85,7 +82,7 @@ fn refuse_equal_names(inputs: &[PathBuf]) -> Result<(), Failure> {
         if let Some(first) = seen.insert(if ignores_case { name.to_ascii_lowercase() } else { name.to_owned() }, input)
         {
             let (first, second) = (first.display(), input.display());
-            return Err(Failure::Usage(format!("{first} and {second} would be written to the same file")));
+            return Err(JobError::Usage(format!("{first} and {second} would be written to the same file")));
         }
     }
     Ok(())

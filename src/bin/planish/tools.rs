@@ -5,20 +5,21 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
-use planish::command::words::short;
-use planish::command::{Compared, Failure, compare_files, json, refuse_to_overwrite, streams};
 use planish::evaluate::{self, Mesh};
 use planish::files::MeshFile;
+use planish::frontend::{Compared, compare_files, json, refuse_to_overwrite};
+use planish::large::{JobError, streams};
+use planish::present::words::short;
 use planish::{AdapterInfo, Difference, Error};
 use serde_json::{Value, json};
 
 use crate::args::{Arguments, DIRECTIONS, NoiseFlags, Verify, as_usage};
 use crate::console::{self, Console};
 
-pub fn info(input: &Path, console: Console) -> Result<(), Failure> {
+pub fn info(input: &Path, console: Console) -> Result<(), JobError> {
     let mesh = read(input)?;
     let info =
-        planish::inspect(mesh.positions(), mesh.triangles()).map_err(|error| Failure::Solve(input.into(), error))?;
+        planish::inspect(mesh.positions(), mesh.triangles()).map_err(|error| JobError::Solve(input.into(), error))?;
     let format = mesh.format().to_string();
     let noise_length = short(f64::from(info.noise) * info.mean_edge_length);
     let text = table(&[
@@ -38,7 +39,7 @@ pub fn info(input: &Path, console: Console) -> Result<(), Failure> {
     console.result(&with_warnings(json::merged(file, json::info(&info)), mesh.warnings()), &text)
 }
 
-pub fn compare(mesh: &Path, truth: &Path, error_map: Option<&Path>, console: Console) -> Result<(), Failure> {
+pub fn compare(mesh: &Path, truth: &Path, error_map: Option<&Path>, console: Console) -> Result<(), JobError> {
     let Compared { comparison, warnings } = compare_files(mesh, truth, error_map)?;
     console::warn(mesh, &warnings);
     let text = table(&[
@@ -49,7 +50,7 @@ pub fn compare(mesh: &Path, truth: &Path, error_map: Option<&Path>, console: Con
     console.result(&with_warnings(json::comparison(&comparison), &warnings), &text)
 }
 
-pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), Failure> {
+pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), JobError> {
     let NoiseFlags { input, output, sigma, seed, direction, impulsive, copy_textures } = arguments;
     let mut noise = evaluate::Noise::new(*sigma);
     (noise.seed, noise.direction, noise.fraction) = (*seed, *direction, impulsive.unwrap_or(1.0));
@@ -59,7 +60,7 @@ pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), Failure> {
     refuse_to_overwrite(&[input], &[], [(&**output, Some(&**input))])?;
     let pending = streams::create_mesh(output)?.copy_textures(*copy_textures);
     let file = read(input)?;
-    let failed = |error| Failure::Evaluate(input.clone(), error);
+    let failed = |error| JobError::invalid(input, error);
     let mesh = Mesh::new(file.positions(), file.triangles()).map_err(failed)?;
     let warnings = file.write(&evaluate::add_noise(mesh, &noise).map_err(failed)?, pending)?;
     console::warn(input, &warnings);
@@ -81,13 +82,13 @@ pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), Failure> {
     console.result(&with_warnings(report, &[file.warnings(), &warnings].concat()), "")
 }
 
-pub fn verify(arguments: &Verify, console: Console) -> Result<ExitCode, Failure> {
+pub fn verify(arguments: &Verify, console: Console) -> Result<ExitCode, JobError> {
     let Verify { input, solver } = arguments;
     let mut options = solver.options()?;
     let mesh = read(input)?;
     options.mask = solver.mask.as_ref().map(|mask| mesh.read_mask(mask)).transpose()?;
     let verification = planish::verify(mesh.positions(), mesh.triangles(), &options, solver.adapter.as_deref())
-        .map_err(|error| Failure::Solve(input.clone(), error))?;
+        .map_err(|error| JobError::Solve(input.clone(), error))?;
 
     let section = |title: &str, rows: &[Difference]| {
         let row = |row: &Difference| {
@@ -111,7 +112,7 @@ pub fn verify(arguments: &Verify, console: Console) -> Result<ExitCode, Failure>
     Ok(ExitCode::FAILURE)
 }
 
-pub fn devices(console: Console) -> Result<(), Failure> {
+pub fn devices(console: Console) -> Result<(), JobError> {
     let adapters = planish::adapters();
     if adapters.is_empty() {
         console.summary(Error::NoAdapter);
@@ -122,14 +123,14 @@ pub fn devices(console: Console) -> Result<(), Failure> {
     console.result(&json!({ "adapters": adapters }), &text)
 }
 
-pub fn completions(shell: Shell, console: Console) -> Result<(), Failure> {
+pub fn completions(shell: Shell, console: Console) -> Result<(), JobError> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "planish", &mut script);
     let script = String::from_utf8_lossy(&script);
     console.result(&json!({ "shell": shell.to_string(), "script": script }), &script)
 }
 
-fn read(path: &Path) -> Result<MeshFile, Failure> {
+fn read(path: &Path) -> Result<MeshFile, JobError> {
     let mesh = streams::read(path)?;
     console::warn(path, mesh.warnings());
     Ok(mesh)

@@ -65,7 +65,7 @@ impl AtomicFile {
     }
 
     /// The process's standard output, which errors call by that name.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command writes there"))]
+    #[cfg_attr(not(feature = "large"), expect(dead_code, reason = "only the command writes there"))]
     pub(crate) fn standard_output() -> Self {
         Self { path: "standard output".into(), target: PathBuf::new(), pending: Pending::StandardOutput }
     }
@@ -86,7 +86,7 @@ impl AtomicFile {
     }
 
     /// Commits with the content of a file that is complete: by giving it this name, or else by copying it.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub(crate) fn commit_from(mut self, complete: &Path) -> Result<(), FileError> {
         let mut adopt = || {
             let mut file = OpenOptions::new().read(true).write(true).open(complete)?;

@@ -65,7 +65,7 @@ impl Guard {
         Self { announced, ..self }
     }
 
-    #[cfg(any(unix, feature = "cli"))]
+    #[cfg(any(unix, feature = "large"))]
     pub(crate) fn watches_content(&self) -> bool {
         self.line_start.is_some() || self.json.as_ref().is_some_and(|json| !json.rest.is_empty())
     }

@@ -29,12 +29,12 @@ impl Faces {
     }
 
     /// `ends` is as [`ends`](Self::ends) gives it.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub(crate) fn from_polygons(corners: Vec<u32>, ends: Vec<usize>) -> Self {
         if ends.is_empty() { Self::from_triangles(corners) } else { Self { count: ends.len(), corners, ends } }
     }
 
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub(crate) fn ends(&self) -> &[usize] {
         &self.ends
     }

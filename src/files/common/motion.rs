@@ -17,7 +17,7 @@ const REFINED_STEP_IN_EDGES: f64 = 1e-3;
 
 /// The values that a stored number can take.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Precision {
     Typed(Scalar),
     Decimal(NumberFormat),

@@ -8,7 +8,7 @@ const DEFAULT_DIGITS: i32 = 6;
 const UNLIMITED: i32 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 enum Notation {
     /// `%f`: always the same number of decimals.
     Fixed,
@@ -19,7 +19,7 @@ enum Notation {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct NumberFormat {
     notation: Notation,
     /// The most significant digits, and the most places after the point.

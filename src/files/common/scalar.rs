@@ -1,7 +1,7 @@
 //! The types of numbers in binary files.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "large", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Scalar {
     I8,
     U8,

@@ -34,7 +34,7 @@ pub(crate) fn line_end(bytes: &[u8], from: usize) -> usize {
 }
 
 /// Where the line after the one that holds `from` starts.
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) fn after_line(bytes: &[u8], from: usize) -> usize {
     let end = line_end(bytes, from);
     bytes.len().min(end + if bytes[end..].starts_with(b"\r\n") { 2 } else { 1 })

@@ -33,7 +33,7 @@ pub(crate) fn check_start(start: &[u8]) -> Parsed<Option<Guard>> {
 }
 
 /// The vertices and faces that a text file announces.
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) fn counts(start: &[u8]) -> Option<[u64; 2]> {
     let (prefix, from) = signature(start).unwrap_or((&[], text::body(start).start));
     let words = Lines::new(start, from..start.len()).flat_map(|line| Tokens::new(start, line));

@@ -31,7 +31,7 @@ pub(crate) fn read(bytes: &[u8], warnings: &mut Vec<String>) -> Parsed<(Table, P
 }
 
 /// The table that a header describes, and where its records start.
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) fn outline(start: &[u8]) -> Parsed<(Table, usize)> {
     let Header { encoding, elements, comments, end } = header(start)?;
     Ok((Table::outline(encoding, elements, comments)?, end))

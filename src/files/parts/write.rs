@@ -12,6 +12,7 @@ use crate::files::common::scalar::Scalar;
 use crate::files::common::{gzip, normals, text};
 use crate::files::companions::Companions;
 use crate::files::{BufferUsers, Content, FileError, Format, closing, rewrite};
+use crate::warning::Warning;
 
 /// Where a file is going.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ pub(crate) fn coarseness(precisions: &[Precision; 3]) -> u8 {
 
 /// What writing a part gives besides its bytes.
 pub(crate) struct Written {
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
     /// The files that must go beside the output, by their names there.
     pub(crate) companions: Vec<(PathBuf, Payload)>,
     /// If not, nothing was written.
@@ -78,29 +79,32 @@ impl Part<'_> {
             Companions::beside(path, protected, target.copies_textures, target.users.clone())
         });
         companions.taken = target.taken.iter().map(Into::into).collect();
-        let (mut warnings, mut has_changed) = (Vec::new(), true);
-        if self.outline.is_whole() {
+        let mut has_changed = true;
+        let warnings = if self.outline.is_whole() {
             let format = target.path.and_then(Format::from_path).unwrap_or(self.file.format);
-            warnings = self.file.encode(
+            self.file.encode(
                 renewal.points.as_flattened(),
                 Some(target.precisions),
                 format,
                 &mut companions,
                 &mut out,
-            )?;
+            )?
         } else {
-            let edits = self.file.link_edits(&mut companions, &mut warnings);
+            let edits = self.file.link_edits(&mut companions);
             has_changed =
                 !edits.is_empty() || renewal.faces.is_some() || !renewal.points.is_empty() || !renewal.sums.is_empty();
-            if !edits.is_empty() {
+            let lines = if !edits.is_empty() {
                 let edited = text::edited(&self.file.bytes, &edits);
                 let relinked =
                     self.outline.windows().and_then(|windows| self.outline.parse(&windows, self.extent, edited));
-                warnings.extend(relinked.map_err(io::Error::other)?.rewrite(renewal, target, out)?);
+                relinked.map_err(io::Error::other)?.rewrite(renewal, target, out)?
             } else if has_changed {
-                warnings.extend(self.rewrite(renewal, target, out)?);
-            }
-        }
+                self.rewrite(renewal, target, out)?
+            } else {
+                Vec::new()
+            };
+            companions.after(lines)
+        };
         Ok(Written { warnings, companions: companions.into_unwritten().collect(), has_changed })
     }
 

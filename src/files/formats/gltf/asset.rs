@@ -137,7 +137,7 @@ impl Asset {
     }
 
     /// Of all the data that it holds.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     pub(crate) fn len(&self) -> usize {
         let buffers = self.buffers.iter().map(|buffer| &buffer.1).chain(self.unpacked.values());
         self.bytes.len() + buffers.map(Vec::len).sum::<usize>()

@@ -16,15 +16,15 @@ use crate::files::common::text;
 #[serde(default)]
 pub(crate) struct Skimmed {
     buffers: Value,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     images: Value,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     accessors: Value,
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "large")]
     meshes: Value,
     /// Of the JSON without its embedded data.
     #[serde(skip)]
-    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only a run under a bound asks"))]
+    #[cfg_attr(not(feature = "large"), allow(dead_code, reason = "only a run under a bound asks"))]
     pub(crate) json_len: u64,
 }
 
@@ -50,7 +50,7 @@ impl Skimmed {
     }
 }
 
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 impl Skimmed {
     pub(crate) fn image_files(&self, home: &Home) -> Vec<PathBuf> {
         files(&self.images, home)

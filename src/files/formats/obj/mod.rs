@@ -16,7 +16,7 @@ use crate::files::common::mesh::{Faces, Point, PolygonMesh, check_vertex_count};
 use crate::files::common::parallel;
 use crate::files::common::scalar::Scalar;
 use crate::files::common::text::{self, Span};
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) use statements::is_last_line;
 use statements::{Keyword, Statement, parse_corner, resolve, statements};
 

@@ -15,7 +15,7 @@ use crate::files::common::scalar::Scalar;
 use crate::files::common::text::{Span, Tokens, body, trim};
 use crate::files::common::unicode::Utf16Or32;
 use crate::weld::weld_by;
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 pub(crate) use text::ends_facet;
 pub(crate) use text::read_text_part;
 

@@ -2,7 +2,7 @@
 
 mod attributes;
 mod geometry;
-#[cfg(feature = "cli")]
+#[cfg(feature = "large")]
 mod parts;
 mod records;
 

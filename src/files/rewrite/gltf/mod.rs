@@ -44,7 +44,7 @@ pub(crate) fn rewrite(
     }
     draft.locate_buffers(is_binary, home, companions);
     if companions.has_folder() {
-        draft.keep_images(&mut Links { home, companions, warnings: &mut warnings });
+        draft.keep_images(&mut Links { home, companions });
     }
 
     let chunk = draft.buffers.first().filter(|buffer| buffer.origin == Origin::Chunk);
