@@ -21,6 +21,22 @@ jobs:
       - uses: Swatinem/rust-cache@v2
       - run: .ci/lint
 
+  interface:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: .ci/interface
+
+  c:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: Swatinem/rust-cache@v2
+      - run: sudo apt-get update -qq && sudo apt-get install -qq mesa-vulkan-drivers
+      - run: c/check
+
   platforms:
     runs-on: ubuntu-latest
     timeout-minutes: 45

@@ -1,4 +1,4 @@
-# A tag such as v0.1.0 drafts a release with the command and a wheel for each system. A run by hand only builds them.
+# A tag such as v0.1.0 drafts a release with the command, the C library and a wheel for each system. A run by hand only builds them.
 name: Release
 
 on:
@@ -40,15 +40,25 @@ jobs:
       - name: Check that the tag is the version
         if: github.ref_type == 'tag'
         run: test "$("$PROGRAM" --version)" = "planish ${GITHUB_REF_NAME#v}"
-      - name: Pack the command
+      - name: Build the C library and try it
+        run: |
+          cargo build --locked --release --target "$TARGET" --package planish-c
+          c/install "planish-c-$TARGET" "target/$TARGET/release"
+          cmake -S c/examples -B target/example -DCMAKE_PREFIX_PATH="$PWD/planish-c-$TARGET"
+          cmake --build target/example --config Release --target denoise_planish
+          PATH=$PWD/planish-c-$TARGET/bin:$PATH "$(find target/example -type f -name 'denoise_planish${{ matrix.suffix }}')"
+      - name: Pack both
         run: |
           mkdir dist "planish-$TARGET"
           cp -R "$PROGRAM" README.md LICENSE-APACHE LICENSE-MIT docs assets "planish-$TARGET"
-          if [ "$RUNNER_OS" = Windows ]; then
-            7z a "dist/planish-$TARGET.zip" "planish-$TARGET"
-          else
-            tar -czf "dist/planish-$TARGET.tar.gz" "planish-$TARGET"
-          fi
+          cp -R LICENSE-APACHE LICENSE-MIT c/examples "planish-c-$TARGET"
+          for folder in "planish-$TARGET" "planish-c-$TARGET"; do
+            if [ "$RUNNER_OS" = Windows ]; then
+              7z a "dist/$folder.zip" "$folder"
+            else
+              tar -czf "dist/$folder.tar.gz" "$folder"
+            fi
+          done
       # One wheel serves Python 3.10 and later. Linux's is built in a manylinux container, so it shares no build.
       - uses: PyO3/maturin-action@v1
         with:

@@ -1,0 +1,7 @@
+//! Prints the public items in a file of rustdoc's JSON, a line each.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let json = std::env::args().nth(1).ok_or("name a file of rustdoc's JSON")?;
+    print!("{}", public_api::Builder::from_rustdoc_json(json).omit_blanket_impls(true).build()?);
+    Ok(())
+}
