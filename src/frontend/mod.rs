@@ -7,6 +7,7 @@ mod extras;
 pub mod json;
 mod outputs;
 mod picture;
+mod rough_ring;
 mod set_up;
 
 pub use bench::{Benchmark, Timing, bench};

@@ -373,7 +373,8 @@ fn bench_times_both_back_ends_and_names_the_adapter() {
     let (adapter, measured) = (&shell.json("devices")["adapters"][0], shell.json("bench --faces 2000"));
     let [cpu, gpu] = [0, 1].map(|row| &measured["backends"][row]);
     assert_eq!((&cpu["backend"], &gpu["backend"], &gpu["adapter"]), (&json!("cpu"), &json!("gpu"), adapter));
-    assert!(cpu["seconds"].as_f64() > Some(0.0) && measured["triangles"].as_u64() > Some(1900), "{measured}");
+    assert!(["seconds", "lumps_seconds", "steps_seconds"].iter().all(|kind| cpu[kind].as_f64() > Some(0.0)));
+    assert!(measured["triangles"].as_u64() > Some(1900), "{measured}");
     let table = shell.run("bench --faces 2000", 0).0;
     assert!(table.contains(adapter["name"].as_str().unwrap()), "{table}");
     assert_eq!(table.contains("not a GPU's"), adapter["software"] == true);

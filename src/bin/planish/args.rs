@@ -82,9 +82,9 @@ pub enum Command {
     /// are. Exits with 1 if any difference is beyond its tolerance.
     #[command(mut_args = signed, after_help = "Example:\n  planish verify scan.ply --adapter 0")]
     Verify(Verify),
-    /// Time the CPU and the GPU on a generated mesh
+    /// Time the CPU and the GPU on generated scans with white noise, lumps and steps
     Bench {
-        /// The mesh's size [default: 4000000, or 100000 with a software adapter]
+        /// Each scan's size [default: 4000000, or 100000 with a software adapter]
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(100..=1_000_000_000))]
         faces: Option<u32>,
         /// The GPU, by its index in `planish devices` or a part of its name
