@@ -13,7 +13,7 @@ use std::io::Write;
 use std::time::Instant;
 
 use fearless_simd::prelude::*;
-use planish::profile::profile;
+use planish::profile::{KernelCost, profile};
 use planish::{Backend, Denoiser, Method, Options, Report};
 use rayon::prelude::*;
 use shapes::Shape;
@@ -120,26 +120,33 @@ fn print_kernels(denoiser: &Denoiser, shape: &Shape, options: &Options) -> Resul
         profile.bytes as f64 / faces,
         profile.clock
     );
-    println!("| kernel | dispatches | bytes a face, each | ns a face, each | M faces/s | GB/s | ns a face, in all |");
+    println!(
+        "| kernel | dispatches | bytes a face, each | ns a face, each | GB/s | G multiply-adds/s | ns a face, in all |"
+    );
     println!("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
     profile.kernels.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
-    let mut rows: Vec<_> =
-        profile.kernels.iter().map(|k| (k.name, k.dispatches as f64, k.bytes as f64, k.seconds)).collect();
-    rows.push(
-        rows.iter().fold(("all", 0.0, 0.0, 0.0), |sum, row| (sum.0, sum.1 + row.1, sum.2 + row.2, sum.3 + row.3)),
-    );
-    for &(name, dispatches, bytes, seconds) in &rows {
-        let visits = dispatches * faces;
+    let mut all = KernelCost { name: "all", ..KernelCost::default() };
+    for kernel in &profile.kernels {
+        all.dispatches += kernel.dispatches;
+        all.seconds += kernel.seconds;
+        all.bytes += kernel.bytes;
+        all.multiply_adds += kernel.multiply_adds;
+    }
+    for &KernelCost { name, dispatches, seconds, bytes, multiply_adds } in profile.kernels.iter().chain([&all]) {
+        let visits = dispatches as f64 * faces;
         println!(
-            "| {name} | {dispatches} | {:.0} | {:.2} | {:.0} | {:.1} | {:.1} |",
-            bytes / visits,
+            "| {name} | {dispatches} | {:.0} | {:.2} | {:.1} | {:.1} | {:.1} |",
+            bytes as f64 / visits,
             1e9 * seconds / visits,
-            visits / seconds / 1e6,
-            bytes / seconds / 1e9,
+            bytes as f64 / seconds / 1e9,
+            multiply_adds as f64 / seconds / 1e9,
             1e9 * seconds / faces,
         );
     }
-    println!("\nIn all the kernels move {:.0} bytes a face.", rows[rows.len() - 1].2 / faces);
+    let [bytes, multiply_adds] = [all.bytes, all.multiply_adds].map(|count| count as f64 / faces);
+    println!(
+        "\nFor each face the kernels move {bytes:.0} bytes, and their layers make {multiply_adds:.0} multiply-adds."
+    );
     Ok(())
 }
 
@@ -153,7 +160,7 @@ fn print_machine_limits() {
     for bytes in [1 << 19, 8 << 20, 32 << 20, 256 << 20] {
         println!("- streaming over {} KiB: {:.1} GB/s", bytes >> 10, on_all(streaming, bytes) / 1e9);
     }
-    println!("- fused multiply-add: {:.0} GFLOP/s", on_all(arithmetic, 1 << 22) / 1e9);
+    println!("- fused multiply-adds: {:.0} G/s", on_all(arithmetic, 1 << 22) / 1e9);
     println!(
         "- gathering vec4s from the first-level cache, untransposed: {:.2} ns each",
         on_all(gathering, 1024) * 1e9
@@ -171,7 +178,7 @@ fn streaming(bytes: usize) -> f64 {
     1.5 * (bytes * passes) as f64 / seconds
 }
 
-/// Floating-point operations a second.
+/// Multiply-adds a second.
 fn arithmetic(rounds: usize) -> f64 {
     #[inline(always)]
     fn chains<S: Simd>(simd: S, rounds: usize) -> usize {
@@ -181,7 +188,7 @@ fn arithmetic(rounds: usize) -> f64 {
                 *value = value.mul_add(0.5, 1.0);
             }
         }
-        2 * rounds * black_box(values).len() * S::f32s::LEN
+        rounds * black_box(values).len() * S::f32s::LEN
     }
     let mut operations = 0;
     let seconds =

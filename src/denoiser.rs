@@ -41,7 +41,7 @@ pub fn denoise<T: Coordinate>(positions: &[T], triangles: &[u32], options: &Opti
 pub fn inspect<T: Coordinate>(positions: &[T], triangles: &[u32]) -> Result<MeshInfo, Error> {
     let (topology, options) = (Topology::disposable(positions, triangles)?, Options::default());
     let frame = Frame::new(&topology, positions, &options)?;
-    let mut plan = Plan::new(&frame, Budget { kept_bytes: 0, ..Budget::CPU }, None);
+    let mut plan = Plan::new(&frame, Budget::CPU, None);
     let survey = block_on(plan.survey(&mut Engine::cpu(), &frame, &mut |_| ControlFlow::Continue(())))?;
     let measures = survey.measures(&frame.program);
     let bounds = (positions.as_chunks().0.par_iter().zip(&topology.vertex_of))

@@ -6,6 +6,7 @@ use crate::cpu::Machine;
 use crate::gpu::session::Session;
 use crate::gpu::transfer::CountedDevice;
 use crate::platform::{Instant, block_on};
+use crate::schedule::Phase;
 use crate::stages::Budget;
 use crate::tiles::{Engine, Frame, Plan};
 use crate::{Coordinate, Denoiser, Error, Options, Topology};
@@ -34,6 +35,8 @@ pub struct KernelCost {
     pub seconds: f64,
     /// What it moves if each step reads and writes each of its buffers once.
     pub bytes: u64,
+    /// Of its layers, counted once for each element.
+    pub multiply_adds: u64,
 }
 
 /// Solves the first tile that the back end would, several times, and keeps each step's best. The CPU uses one thread.
@@ -51,7 +54,7 @@ pub fn profile<T: Coordinate>(
     let device = denoiser.device_for(&frame.program, triangles.len() / 3).transpose().map_err(Error::clone)?;
     let mut plan = Plan::new(&frame, device.map_or(Budget::CPU, |device| device.budget), None);
     block_on(plan.measure(&mut Engine::cpu(), &frame, &mut |_| ControlFlow::Continue(())))?;
-    let (tile, steps) = (frame.tile(plan.tiling, 0), frame.program.solve_steps(false));
+    let (tile, steps) = (frame.tile(plan.tiling, 0), frame.program.solve_steps(Phase::Measure));
     let (schedule, sizes) = (&frame.program.schedule, tile.patch.sizes);
 
     let mut best = vec![f64::MAX; steps.len()];
@@ -87,6 +90,7 @@ pub fn profile<T: Coordinate>(
         kernels[index].dispatches += 1;
         kernels[index].seconds += seconds;
         kernels[index].bytes += schedule.traffic(step, sizes);
+        kernels[index].multiply_adds += schedule.multiply_adds(step, sizes);
     }
     Ok(Profile { faces: sizes.faces as usize, bytes: schedule.bytes(sizes), clock, kernels })
 }

@@ -144,6 +144,8 @@ pub struct GpuCounts {
     pub allocations: u64,
     /// The most bytes held in buffers at one time.
     pub peak_bytes: u64,
+    /// The bytes that were written to it from the host.
+    pub uploaded_bytes: u64,
 }
 
 impl GpuCounts {
@@ -151,6 +153,7 @@ impl GpuCounts {
         self.dispatches += other.dispatches;
         self.submissions += other.submissions;
         self.readbacks += other.readbacks;
+        self.uploaded_bytes += other.uploaded_bytes;
         self.allocations += other.allocations;
         self.peak_bytes = self.peak_bytes.max(other.peak_bytes);
     }

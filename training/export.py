@@ -12,7 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from .layers import Dense
-from .model import BANDS, Network, Pass, Round
+from .model import BANDS, Context, Network, Pass, Perception, Round
 
 
 def padded(count: int) -> int:
@@ -41,7 +41,11 @@ def arrange(network: Network) -> Tensor:
     parts = [*layers(network.spokes, network.start)]
     for refine in rounds(network):
         parts += layer(refine.bands.matrix(), torch.zeros(BANDS))
-        parts += layers(*refine.perceive, refine.tell, *refine.listen, refine.decide)
+        parts += layers(refine.decide)
+    for perception in (module for module in network.modules() if isinstance(module, Perception)):
+        parts += layers(perception.hidden, perception.change)
+    for context in (module for module in network.modules() if isinstance(module, Context)):
+        parts += layers(context.tell, *context.listen)
     for two_steps in (module for module in network.modules() if isinstance(module, Pass)):
         parts += layers(two_steps.blend, two_steps.hidden)
         parts += [two_steps.weigh.weight, two_steps.weigh.bias, torch.zeros(3), two_steps.sweeps]

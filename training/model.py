@@ -12,12 +12,16 @@ from .features import (
     Scan,
     describe_sides,
     describe_vertices,
+    level,
 )
+from .graph import Graph
 from .layers import Dense, affine
 from .operators import DAMPING, area_vectors, around, diffuse, dot, filter_faces, gather, pull, scatter, unit
 
 # How often each round filters the normals and fits the vertices to them.
 PASSES = (1, 1, 2, 2)
+# Whether it takes its measures into the state, and whether its vertices talk. The rest decide from the state as it is.
+PERCEIVING, LISTENING = (True, False, False, True), (True, False, True, True)
 # The channels of a vertex's state, of a spoke's, and of a side's.
 STATE, SPOKE, SIDE = 32, 8, 8
 BANDS = 16
@@ -101,17 +105,43 @@ class Pass(nn.Module):
         return replace(estimate, points=points, guide=guide)
 
 
-class Round(nn.Module):
-    def __init__(self, passes: int) -> None:
+class Perception(nn.Module):
+    """Takes the levels of the bands and the features into the state."""
+
+    def __init__(self) -> None:
         super().__init__()
-        self.bands = Bands()
-        self.perceive = nn.ModuleList(
-            [Dense(BANDS + VERTEX_FEATURES + STATE, STATE, rectify=True), Dense(STATE, STATE, 0.5)]
-        )
+        self.hidden = Dense(BANDS + VERTEX_FEATURES + STATE, STATE, rectify=True)
+        self.change = Dense(STATE, STATE, 0.5)
+
+    def forward(self, bands: Tensor, features: Tensor, state: Tensor) -> Tensor:
+        # A logarithm's gradient is huge wherever a band crosses zero, and would drown that of the earlier rounds.
+        updated: Tensor = self.change(self.hidden(level(bands.detach().square(), 2e-5), features, state), added=state)
+        return updated
+
+
+class Context(nn.Module):
+    """What the vertices tell each other."""
+
+    def __init__(self) -> None:
+        super().__init__()
         self.tell = Dense(STATE, NEAR + 4)
         self.listen = nn.ModuleList(
             [Dense(NEAR + 4 * len(CONTEXT_TAPS) + STATE, STATE, rectify=True), Dense(STATE, STATE, 0.5)]
         )
+
+    def forward(self, graph: Graph, state: Tensor) -> Tensor:
+        *near, far = self.tell(state).split(4)
+        heard = [diffuse(graph, four, (1,))[0] for four in near] + [*diffuse(graph, far, CONTEXT_TAPS)]
+        updated: Tensor = self.listen[1](self.listen[0](*heard, state), added=state)
+        return updated
+
+
+class Round(nn.Module):
+    def __init__(self, passes: int, perceives: bool, listens: bool) -> None:
+        super().__init__()
+        self.bands = Bands()
+        self.perception = Perception() if perceives else None
+        self.context = Context() if listens else None
         self.decide = Dense(STATE, sum(OUTPUTS.values()), 0.03)
         self.passes = nn.ModuleList(Pass() for _ in range(passes))
         with torch.no_grad():
@@ -130,11 +160,10 @@ class Round(nn.Module):
         levels = diffuse(graph, source, HEIGHT_TAPS, (1, 0, 1, 1)).flatten(0, 1)
         bands = affine(self.bands.matrix(), torch.zeros(BANDS), [source, levels])
 
-        energies = torch.add(1.15, (bands.square() + 2e-5).log(), alpha=0.25)
-        state = self.perceive[1](self.perceive[0](energies, features, state), added=state)
-        *near, far = self.tell(state).split(4)
-        context = [diffuse(graph, four, (1,))[0] for four in near] + [*diffuse(graph, far, CONTEXT_TAPS)]
-        state = self.listen[1](self.listen[0](*context, state), added=state)
+        if self.perception:
+            state = self.perception(bands, features, state)
+        if self.context:
+            state = self.context(graph, state)
         shares, sides, faces, slide, back, step, gate = self.decide(state).split(list(OUTPUTS.values()))
 
         # Remove a share of each band. Along the surface, go toward the ring's middle and back toward the scan.
@@ -156,7 +185,7 @@ class Network(nn.Module):
         super().__init__()
         self.spokes = Dense(SPOKE_FEATURES, SPOKE, rectify=True)
         self.start = Dense(SPOKE, STATE)
-        self.rounds = nn.ModuleList(Round(passes) for passes in PASSES)
+        self.rounds = nn.ModuleList(map(Round, PASSES, PERCEIVING, LISTENING))
 
     def forward(self, scan: Scan) -> tuple[Tensor, Tensor]:
         """The denoised points, and the gate: 1 or more where there is noise, and 0 or less where nothing may move."""

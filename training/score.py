@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 import torch
+from torch.utils.hooks import RemovableHandle
 
 from .batch import Batch, Example
 from .features import measure_scan
 from .graph import Graph, floats
+from .layers import Dense
 from .loss import errors
 from .mesh import Mesh
 from .model import Network
@@ -33,6 +35,26 @@ def score(network: Network, examples: Sequence[Example]) -> list[Score]:
         columns = torch.stack([found.angle_before, found.angle, found.distance_before, found.distance, found.loss])
         scores += [Score(e.kind, *figures) for e, figures in zip(batch.examples, columns.T.tolist(), strict=True)]
     return scores
+
+
+@torch.no_grad()
+def dead_channels(network: Network, examples: Sequence[Example]) -> dict[str, float]:
+    """For each hidden layer, the share of its channels that are zero throughout. Those cost time, and never recover."""
+    shares: dict[str, float] = {}
+
+    def watch(name: str, layer: Dense) -> RemovableHandle:
+        def note(_: object, __: object, outputs: torch.Tensor) -> None:
+            shares[name] = (outputs.amax(1) == 0).float().mean().item()
+
+        return layer.register_forward_hook(note)
+
+    hooks = [
+        watch(name, layer) for name, layer in network.named_modules() if isinstance(layer, Dense) and layer.rectify
+    ]
+    network(Batch.of(examples).scan)
+    for hook in hooks:
+        hook.remove()
+    return shares
 
 
 def table(scores: Sequence[Score]) -> str:

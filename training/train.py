@@ -13,7 +13,7 @@ from .batch import Batch, Example, example
 from .dataset import save
 from .loss import errors
 from .model import STATE, Network
-from .score import score, table
+from .score import dead_channels, score, table
 from .simulator.chance import Rng, pick
 from .simulator.patches import CONTOURS, DRAWING, HEIGHT_MAP, PART, PLINTH, SHAPE, Patch
 
@@ -35,6 +35,8 @@ CLIP = 0.6
 # The weights that are scored and exported are a running mean over about this share of the steps so far.
 AVERAGING = 0.03
 CHECKPOINT_STEPS, VALIDATION_STEPS = 250, 4000
+# The examples on which dead channels are looked for.
+WATCHED = 40
 
 
 class Trainer:
@@ -99,6 +101,8 @@ class Trainer:
 
     def validate(self, validation: Sequence[Example]) -> None:
         scores = score(self.average, validation)
+        dead = dead_channels(self.average, validation[:WATCHED])
+        print(f"dead channels: {max(dead.values()):.0%} at most, in {max(dead, key=dead.__getitem__)}")
         print(table(scores), flush=True)
         if (loss := float(np.mean([found.loss for found in scores]))) < self.best_loss:
             self.best, self.best_loss = copy.deepcopy(self.average), loss

@@ -10,29 +10,27 @@
 @group(0) @binding(5) var<storage, read> fans: array<f32>;
 @group(0) @binding(6) var<storage, read> positions: array<vec4f>;
 @group(0) @binding(7) var<storage, read_write> moved: array<vec4f>;
-@group(0) @binding(8) var<storage, read_write> controls: array<vec4f>;
-@group(0) @binding(9) var<storage, read_write> votes: array<vec4f>;
+@group(0) @binding(8) var<storage, read_write> for_sides: array<vec4f>;
+@group(0) @binding(9) var<storage, read_write> for_faces: array<vec4f>;
+@group(0) @binding(10) var<storage, read_write> votes: array<vec4f>;
+
+fn output(four: u32, own: State) -> vec4f { return layer.bias[four] + state_product(layer.weights[four], own); }
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    var outputs = layer.bias;
-    for (var i = 0u; i < STATE; i++) {
-        let input = state_at(vertex, i);
-        for (var k = 0u; k < 8u; k++) {
-            outputs[k] += layer.weights[k][i] * input;
-        }
-    }
+    let own = state_of(vertex);
     var lift = 0.0;
     for (var k = 0u; k < BANDS; k++) {
-        lift += dot(clamp(outputs[k], vec4f(-2.0), vec4f(2.0)), bands_at(vertex, k)) * fan(vertex, SIZE);
+        lift += dot(clamp(output(k, own), vec4f(-2.0), vec4f(2.0)), bands_at(vertex, k)) * fan(vertex, SIZE);
     }
-    for (var k = 0u; k < CONTROLS; k++) {
-        controls[CONTROLS * vertex + k] = outputs[BANDS + k];
+    for (var k = 0u; k < 2u; k++) {
+        for_sides[2u * vertex + k] = output(BANDS + k, own);
     }
+    for_faces[vertex] = output(BANDS + 2u, own);
     // How far to slide and to go back, the step, and the vote.
-    let last = outputs[7];
+    let last = output(7u, own);
     votes[vertex] = vec4f(vec3f(), last.w);
 
     let point = positions[vertex].xyz;

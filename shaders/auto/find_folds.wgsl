@@ -1,17 +1,18 @@
-// Each face's normal, and in `w` how surely it has been folded against a neighbour, or touches a vertex that `undo_folds`
-// took back: from 0 to 1, or -1 for a face that is left out.
+// Each face's normal, and in `w` how surely it has been folded against a neighbour, or if `following` touches a vertex
+// that `undo_folds` took back: from 0 to 1, or -1 for a face that is left out.
 
 // The twin explains the constants.
 const FOLDED = -0.3;
 const FOLDED_AT_BORDER = 0.0;
 const MARGIN = 0.2;
 
-@group(0) @binding(0) var<storage, read> corners: array<u32>;
-@group(0) @binding(1) var<storage, read> across: array<u32>;
-@group(0) @binding(2) var<storage, read> original: array<vec4f>;
-@group(0) @binding(3) var<storage, read> normals: array<vec4f>;
-@group(0) @binding(4) var<storage, read> positions: array<vec4f>;
-@group(0) @binding(5) var<storage, read_write> folds: array<vec4f>;
+@group(0) @binding(0) var<uniform> following: u32;
+@group(0) @binding(1) var<storage, read> corners: array<u32>;
+@group(0) @binding(2) var<storage, read> across: array<u32>;
+@group(0) @binding(3) var<storage, read> original: array<vec4f>;
+@group(0) @binding(4) var<storage, read> normals: array<vec4f>;
+@group(0) @binding(5) var<storage, read> positions: array<vec4f>;
+@group(0) @binding(6) var<storage, read_write> folds: array<vec4f>;
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
@@ -25,7 +26,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let before = dot(original[face].xyz, original[other].xyz);
         let after = dot(normals[face].xyz, normals[other].xyz);
         fold = max(fold, (min(folded, before - MARGIN) - after) / MARGIN);
-        fold = max(fold, positions[corners[cell(face, j, 3u)]].w - 1.0);
+        if following != 0u { fold = max(fold, positions[corners[cell(face, j, 3u)]].w - 1.0); }
     }
     folds[face] = vec4f(normals[face].xyz, select(-1.0, min(fold, 1.0), original[face].w > 0.0));
 }

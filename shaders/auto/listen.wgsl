@@ -1,7 +1,8 @@
 // Takes what its ring and the vertices beyond have told it into each vertex's state.
 
-const INPUTS = 4u + STATE;
-struct Layer48x32 { bias: array<vec4f, 8>, weights: array<array<mat4x4f, INPUTS>, 8> }
+alias Inputs = Sixteen;
+struct Weights { inputs: Row, state: array<Row, 2> }
+struct Layer48x32 { bias: array<vec4f, 8>, weights: array<Weights, 8> }
 struct Layers { hidden: Layer48x32, change: Layer32x32 }
 
 @group(0) @binding(0) var<uniform> layers: Layers;
@@ -13,19 +14,17 @@ struct Layers { hidden: Layer48x32, change: Layer32x32 }
 @group(0) @binding(6) var<storage, read> farther: array<vec4f>;
 @group(0) @binding(7) var<storage, read_write> state: array<f32>;
 
+fn input_product(w: Row, x: Inputs) -> vec4f { return product(w, x); }
+
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    var inputs = array<vec4f, INPUTS>();
     let own = mat2x4f(for_ring[2u * vertex], for_ring[2u * vertex + 1u]);
     var sum = mat2x4f();
     for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         sum += mat2x4f(for_ring[2u * ring[link]], for_ring[2u * ring[link] + 1u]) - own;
     }
-    inputs[0] = own[0] + shares[vertex] * sum[0];
-    inputs[1] = own[1] + shares[vertex] * sum[1];
-    inputs[2] = nearer[vertex];
-    inputs[3] = farther[vertex];
-    _ = update_state(vertex, &inputs);
+    let means = own + shares[vertex] * sum;
+    update_state(vertex, Inputs(means[0], means[1], nearer[vertex], farther[vertex]));
 }

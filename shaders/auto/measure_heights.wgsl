@@ -14,6 +14,14 @@ const TALLEST = 6.0;
 @group(0) @binding(7) var<storage, read_write> heights: array<vec4f>;
 @group(0) @binding(8) var<storage, read_write> features: array<f32>;
 
+fn set_features(vertex: u32, four: u32, value: vec4f) {
+    let first = cell(vertex, 4u * four, 4u * VERTEX_FEATURES);
+    features[first] = value.x;
+    features[first + BUNDLE] = value.y;
+    features[first + 2u * BUNDLE] = value.z;
+    features[first + 3u * BUNDLE] = value.w;
+}
+
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
@@ -33,25 +41,28 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let valence = fan(vertex, VALENCE);
     let area = min(fan(vertex, AREA) * scale * scale / max(valence, 1.0), HUGE);
     let noise = min(measures.noise * scale, 4.0);
-    var found = array(
+    set_features(vertex, 0u, vec4f(
         level(square(normal - near[vertex].xyz), 1e-5),
         level(square(near[vertex].xyz - middle[vertex].xyz), 1e-5),
         level(square(middle[vertex].xyz - far[vertex].xyz), 1e-5),
         level(max(1.0 - square(far[vertex].xyz), 0.0), 1e-5),
+    ));
+    set_features(vertex, 1u, vec4f(
         fan(vertex, SPREAD),
         middle[vertex].w,
         far[vertex].w,
         level(square(umbrella - height * up), 1e-3),
+    ));
+    set_features(vertex, 2u, vec4f(
         level(square(offset), 1e-4),
         level(square(offset - dot(offset, up) * up), 1e-4),
         level(square(misfit), 1e-5),
         level(0.01 * area * area, 1e-6),
+    ));
+    set_features(vertex, 3u, vec4f(
         min(valence - fan(vertex, SPOKES), 3.0),
         12.0 / (valence + 2.0) - 1.5,
         f32(told),
         f32(told) * level(noise * noise, 1e-5),
-    );
-    for (var k = 0u; k < 4u * VERTEX_FEATURES; k++) {
-        features[cell(vertex, k, 4u * VERTEX_FEATURES)] = found[k];
-    }
+    ));
 }

@@ -1,6 +1,7 @@
 // Mixes the heights after each number of sweeps into bands.
 
-struct Layer24x16 { bias: array<vec4f, 4>, weights: array<array<mat4x4f, 6>, 4> }
+struct Weights { early: Row, late: array<mat4x4f, 2> }
+struct Layer24x16 { bias: array<vec4f, 4>, weights: array<Weights, 4> }
 
 @group(0) @binding(0) var<uniform> mixing: Layer24x16;
 @group(0) @binding(1) var<storage, read> first: array<vec4f>;
@@ -11,18 +12,22 @@ struct Layer24x16 { bias: array<vec4f, 4>, weights: array<array<mat4x4f, 6>, 4> 
 @group(0) @binding(6) var<storage, read> sixth: array<vec4f>;
 @group(0) @binding(7) var<storage, read_write> bands: array<f32>;
 
+fn set_bands(vertex: u32, four: u32, value: vec4f) {
+    let start = cell(vertex, 4u * four, 4u * BANDS);
+    bands[start] = value.x;
+    bands[start + BUNDLE] = value.y;
+    bands[start + 2u * BUNDLE] = value.z;
+    bands[start + 3u * BUNDLE] = value.w;
+}
+
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
-    var levels = array(first[vertex], second[vertex], third[vertex], fourth[vertex], fifth[vertex], sixth[vertex]);
+    let early = Sixteen(first[vertex], second[vertex], third[vertex], fourth[vertex]);
+    let late = array(fifth[vertex], sixth[vertex]);
     for (var k = 0u; k < BANDS; k++) {
-        var mixed = mixing.bias[k];
-        for (var i = 0u; i < 6u; i++) {
-            mixed += mixing.weights[k][i] * levels[i];
-        }
-        for (var c = 0u; c < 4u; c++) {
-            bands[cell(vertex, 4u * k + c, 4u * BANDS)] = mixed[c];
-        }
+        let w = mixing.weights[k];
+        set_bands(vertex, k, mixing.bias[k] + product(w.early, early) + w.late[0] * late[0] + w.late[1] * late[1]);
     }
 }

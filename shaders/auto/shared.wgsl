@@ -4,7 +4,6 @@
 const STATE = 8u;
 const BANDS = 4u;
 const VERTEX_FEATURES = 4u;
-const CONTROLS = 3u;
 
 // The columns of a rim.
 const AHEAD = 0u;
@@ -30,9 +29,18 @@ const LENGTHS = 3u;
 const INVERSE_AREA = 6u;
 const SIDES = 7u;
 
-// A dense layer has a bias and a row of matrices for each four outputs. Its name has its inputs and its outputs.
+// Activations are matrices and arrays of them, with constant indices, so that they stay in registers whether or not a
+// driver unrolls loops. Only weights are indexed by a loop: written out, the layers take four times as long to compile.
+alias Sixteen = mat4x4f;
+alias State = array<Sixteen, 2>;
+// The weights from sixteen inputs to four outputs.
+alias Row = array<mat4x4f, 4>;
+fn product(w: Row, x: Sixteen) -> vec4f { return w[0] * x[0] + w[1] * x[1] + w[2] * x[2] + w[3] * x[3]; }
+fn state_product(w: array<Row, 2>, x: State) -> vec4f { return product(w[0], x[0]) + product(w[1], x[1]); }
+
+// A dense layer has a bias and weights for each four outputs. Its name has its inputs and its outputs.
 struct Layer8x8 { bias: array<vec4f, 2>, weights: array<array<mat4x4f, 2>, 2> }
-struct Layer32x32 { bias: array<vec4f, 8>, weights: array<array<mat4x4f, 8>, 8> }
+struct Layer32x32 { bias: array<vec4f, 8>, weights: array<array<Row, 2>, 8> }
 
 // A ratio is held below this, so that its square stays finite.
 const HUGE = 1e12;

@@ -14,13 +14,17 @@ struct Layers { spokes: Layer8x8, start: Layer8x32 }
 @group(0) @binding(7) var<storage, read_write> points: array<vec4f>;
 @group(0) @binding(8) var<storage, read_write> state: array<f32>;
 
+fn hidden(four: u32, first: vec4f, second: vec4f) -> vec4f {
+    return rectified(layers.spokes.bias[four] + layers.spokes.weights[four][0] * first + layers.spokes.weights[four][1] * second);
+}
+
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3u) {
     let vertex = element_of(invocation);
     if vertex >= sizes.vertices { return; }
     let point = positions[vertex].xyz;
     let size = exp(clamp(0.5 * points[vertex].w, -20.0, 40.0));
-    var sums = array<vec4f, 2>();
+    var sums = mat2x4f();
     var count = 0.0;
     for (var link = rows[vertex / BUNDLE] + vertex % BUNDLE; link < rows[vertex / BUNDLE + 1u]; link += BUNDLE) {
         let end = rim[cell(link, SPOKE, RIM)];
@@ -34,9 +38,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
         let stretches = min(0.01 * square(positions[end].xyz - point) / vec2f(both, size * size), vec2f(HUGE));
         let first = vec4f(level(turn, 1e-6), turn, level(unequal * unequal, 1e-4), unequal * unequal);
         let second = vec4f(level(stretches.x, 1e-5), level(stretches.y, 1e-5), 0.0, 0.0);
-        for (var k = 0u; k < 2u; k++) {
-            sums[k] += rectified(layers.spokes.bias[k] + layers.spokes.weights[k][0] * first + layers.spokes.weights[k][1] * second);
-        }
+        sums += mat2x4f(hidden(0u, first, second), hidden(1u, first, second));
         count += 1.0;
     }
     for (var k = 0u; k < STATE; k++) {

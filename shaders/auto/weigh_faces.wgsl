@@ -6,7 +6,7 @@ struct Layer4x4 { bias: vec4f, weights: mat4x4f }
 @group(0) @binding(0) var<uniform> layer: Layer4x4;
 @group(0) @binding(1) var<storage, read> corners: array<u32>;
 @group(0) @binding(2) var<storage, read> sides: array<f32>;
-@group(0) @binding(3) var<storage, read> controls: array<vec4f>;
+@group(0) @binding(3) var<storage, read> for_faces: array<vec4f>;
 @group(0) @binding(4) var<storage, read> positions: array<vec4f>;
 @group(0) @binding(5) var<storage, read_write> vectors: array<vec4f>;
 @group(0) @binding(6) var<storage, read_write> blends: array<f32>;
@@ -17,7 +17,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
     if face >= sizes.faces { return; }
     var told = vec4f();
     for (var j = 0u; j < 3u; j++) {
-        told += controls[CONTROLS * corners[cell(face, j, 3u)] + 2u] / 3.0;
+        told += for_faces[corners[cell(face, j, 3u)]] / 3.0;
     }
     // The logarithm of the trust, and the two blends.
     let outputs = 2.0 * clamp(layer.bias + layer.weights * told, vec4f(-1.5), vec4f(1.5));

@@ -1,7 +1,7 @@
 // How much each face takes from the one across each side: the paper's w_e, set by the network.
 
-// The twin explains the constants.
-const APEX = array(vec4f(), vec4f(0.0, -2.0, -2.0, 3.0));
+// The twin explains the constants. The apex adds nothing to the first four channels.
+const APEX = vec4f(0.0, -2.0, -2.0, 3.0);
 const HEAVIEST = 0.3;
 
 struct Layers { hidden: Layer8x8, on_hidden: array<vec4f, 2>, on_features: array<vec4f, 2>, bias: vec4f }
@@ -12,7 +12,7 @@ struct Layers { hidden: Layer8x8, on_hidden: array<vec4f, 2>, on_features: array
 @group(0) @binding(3) var<storage, read> corners: array<u32>;
 @group(0) @binding(4) var<storage, read> across: array<u32>;
 @group(0) @binding(5) var<storage, read> sides: array<f32>;
-@group(0) @binding(6) var<storage, read> controls: array<vec4f>;
+@group(0) @binding(6) var<storage, read> for_sides: array<vec4f>;
 @group(0) @binding(7) var<storage, read> filtered: array<vec4f>;
 @group(0) @binding(8) var<storage, read> vectors: array<vec4f>;
 @group(0) @binding(9) var<storage, read_write> weights: array<f32>;
@@ -36,10 +36,10 @@ fn main(@builtin(global_invocation_id) invocation: vec3u) {
             theirs.w,
         );
         let second = vec4f(own.w, misfit, sides[cell(face, SCANNED_TURNS + j, SIDES)], sides[cell(face, LENGTHS + j, SIDES)]);
-        let told = CONTROLS * vec3u(corners[cell(face, j, 3u)], corners[cell(face, next(j), 3u)], corners[cell(face, previous(j), 3u)]);
+        let told = 2u * vec3u(corners[cell(face, j, 3u)], corners[cell(face, next(j), 3u)], corners[cell(face, previous(j), 3u)]);
         var logit = layers.bias.x + dot(layers.on_features[0], first) + dot(layers.on_features[1], second);
         for (var k = 0u; k < 2u; k++) {
-            let around = APEX[k] * controls[told.x + k] + controls[told.y + k] + controls[told.z + k];
+            let around = f32(k) * APEX * for_sides[told.x + k] + for_sides[told.y + k] + for_sides[told.z + k];
             let hidden = layers.hidden.bias[k] + layers.hidden.weights[k][0] * first + layers.hidden.weights[k][1] * second;
             logit += dot(layers.on_hidden[k], rectified(around + hidden));
         }

@@ -50,11 +50,11 @@ fn main(@builtin(local_invocation_index) lane: u32) {
         count += vec4f(histograms[bin], histograms[bin + SUM_GROUP], histograms[bin + 2u * SUM_GROUP], histograms[bin + 3u * SUM_GROUP]);
     }
     counts[lane] = count;
-    var totals = array<vec4f, 3>();
+    var totals = array<vec4f, 4>();
     for (var chunk = lane; chunk < chunk_count(); chunk += SUM_GROUP) {
-        totals = array(totals[0] + moments[chunk], totals[1] + sums[2u * chunk], totals[2] + sums[2u * chunk + 1u]);
+        totals = array(totals[0] + moments[2u * chunk], totals[1] + sums[2u * chunk], totals[2] + sums[2u * chunk + 1u], totals[3] + moments[2u * chunk + 1u]);
     }
-    for (var i = 0u; i < 3u; i++) {
+    for (var i = 0u; i < 4u; i++) {
         totals[i] = group_sum(lane, totals[i]);
         workgroupBarrier();
     }
@@ -64,12 +64,12 @@ fn main(@builtin(local_invocation_index) lane: u32) {
     for (var bin = 0u; bin < LONE_BIN; bin++) {
         linked += counts[bin].x;
     }
-    let faces = linked + counts[LONE_BIN].x;
+    let faces = totals[3].x;
     let mean = select(vec4f(0.0, 0.0, 0.0, 1.0), totals[0] / max(faces, 1.0), faces > 0.0);
     var m = Measures();
     m.centre = mean.xyz;
     m.unit = mean.w;
-    m.degenerate_faces = counts[DEGENERATE_BIN].x;
+    m.degenerate_faces = totals[3].y;
 
     let quiet = quantiles(QUIETEST * linked);
     let median = quantiles(0.5 * linked);

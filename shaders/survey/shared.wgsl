@@ -5,7 +5,6 @@ const BANDS = 4u;
 const BIN_SHIFT = 21u;
 const FIRST_BIN = (127u - 13u) * 4u;
 const LONE_BIN = 62u;
-const DEGENERATE_BIN = 63u;
 const LAST_BIN = FIRST_BIN + LONE_BIN - 1u;
 
 const PARALLEL = 1e-5;

@@ -2,12 +2,11 @@
 
 @group(0) @binding(0) var<storage, read> corners: array<u32>;
 @group(0) @binding(1) var<storage, read> across: array<u32>;
-@group(0) @binding(2) var<storage, read> normals: array<vec4f>;
-@group(0) @binding(3) var<storage, read> bands: array<vec4f>;
-@group(0) @binding(4) var<storage, read> edge_means: array<vec4f>;
-@group(0) @binding(5) var<storage, read> coarse: array<vec4f>;
-@group(0) @binding(6) var<storage, read_write> histograms: array<f32>;
-@group(0) @binding(7) var<storage, read_write> sums: array<vec4f>;
+@group(0) @binding(2) var<storage, read> bands: array<vec4f>;
+@group(0) @binding(3) var<storage, read> edge_means: array<vec4f>;
+@group(0) @binding(4) var<storage, read> coarse: array<vec4f>;
+@group(0) @binding(5) var<storage, read_write> histograms: array<f32>;
+@group(0) @binding(6) var<storage, read_write> sums: array<vec4f>;
 
 var<workgroup> counts: array<atomic<u32>, BANDS * SUM_GROUP>;
 
@@ -23,9 +22,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let levels = vec4f(local.levels, max(whole.w, 0.0) * local.edge);
         var bins = clamp(bitcast<vec4u>(levels) >> vec4u(BIN_SHIFT), vec4u(FIRST_BIN), vec4u(LAST_BIN)) - FIRST_BIN;
         let neighbours = vec3u(across[cell(face, 0u, 3u)], across[cell(face, 1u, 3u)], across[cell(face, 2u, 3u)]);
-        if normals[face].w == 0.0 {
-            bins = vec4u(DEGENERATE_BIN);
-        } else if all(neighbours >> vec3u(2u) == vec3u(face)) {
+        if all(neighbours >> vec3u(2u) == vec3u(face)) {
             bins = vec4u(LONE_BIN);
         } else {
             step += vec4f(whole.xyz, local.whiteness);

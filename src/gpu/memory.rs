@@ -13,7 +13,8 @@ impl Budget {
     /// With a card's own memory, half goes to the tile at work and a quarter to those that are kept. Memory that is
     /// shared with the host must first be faulted in, so there small tiles are faster.
     pub(crate) fn with_memory(self, own_bytes: Option<u64>) -> Self {
-        let Some(bytes) = own_bytes else { return Self { whole_faces: 1 << 19, tile_faces: 1 << 18, ..self } };
+        let shared = Self { whole_faces: 1 << 19, tile_faces: 1 << 18, kept_bytes: Self::KEPT_ON_HOST, ..self };
+        let Some(bytes) = own_bytes else { return shared };
         let faces = (bytes / 2 / BYTES_PER_FACE).clamp(1 << 16, LARGEST_TILE) as usize;
         Self { whole_faces: faces, tile_faces: faces, kept_bytes: bytes / 4, ..self }
     }

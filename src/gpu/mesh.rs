@@ -13,7 +13,7 @@ use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
 use crate::platform::block_on;
 use crate::schedule::{Access, Argument, BufferId, Domain, Sizes};
-use crate::stages::{Budget, Guide, Measures, Program, Receipt, Solver};
+use crate::stages::{Budget, Guide, Measures, Program, Receipt};
 use crate::topology::Tiling;
 use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
 
@@ -80,14 +80,9 @@ impl Mesh {
                 findings,
             );
             mesh.resize(sizes);
-            for (id, words) in program.uploads(
-                &patch,
-                sizes,
-                &topology.source_of,
-                &topology.vertex_of,
-                mask.as_deref(),
-                Guide::new(options, [0.0; 3], 1.0),
-            ) {
+            let ties = program.ties(sizes, &topology.source_of, &topology.vertex_of);
+            let uploads = program.uploads(&patch, mask.as_deref(), Guide::new(options, [0.0; 3], 1.0));
+            for (id, words) in ties.into_iter().chain(uploads) {
                 mesh.0.counted.write(mesh.buffer(id), 0, &words);
             }
             mesh
@@ -107,11 +102,13 @@ impl Mesh {
         let schedule = &program.schedule;
         let ports = program.ports.iter().flat_map(|port| [port.placement.id, port.words.id]);
         let supplied: Vec<usize> = ports.map(|id| schedule.slot(id)).collect();
+        let records = schedule.buffer_ids().filter(|&id| schedule.shape(id).domain == Domain::One);
+        let records: Vec<usize> = records.map(|id| schedule.slot(id)).collect();
         let slots = (schedule.slots().iter().enumerate())
-            .map(|(slot, shape)| {
-                let uniform = if shape.domain == Domain::One { Usage::UNIFORM } else { Usage::empty() };
+            .map(|(number, slot)| {
+                let uniform = if records.contains(&number) { Usage::UNIFORM } else { Usage::empty() };
                 let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST | uniform;
-                (!supplied.contains(&slot)).then(|| counted.buffer("planish", shape.bytes(capacity), usage))
+                (!supplied.contains(&number)).then(|| counted.buffer("planish", slot.bytes(capacity), usage))
             })
             .collect();
 
@@ -220,21 +217,21 @@ impl Mesh {
     /// As [`report`](Self::report).
     pub async fn report_async(&self) -> Result<Report, Error> {
         let Resources { counted, program, capacity, findings, .. } = &*self.0;
-        let records =
-            [program.measures.id, program.outcome.filtered.coefficients.id, program.outcome.filtered.solver.id];
-        let words =
-            counted.read(&records.map(|id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)))).await?;
-        let measures: Measures = pod_read_unaligned(cast_slice(&words[0]));
-        let solver: Solver = pod_read_unaligned(cast_slice(&words[2]));
+        let records: Vec<BufferId> = program.outcome.records().chain([program.measures.id]).collect();
+        let parts = records.iter().map(|&id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)));
+        let words = counted.read(&parts.collect::<Vec<_>>()).await?;
+        let read: HashMap<BufferId, Vec<u32>> = records.into_iter().zip(words).collect();
+        let measures: Measures = pod_read_unaligned(cast_slice(&read[&program.measures.id]));
+        let (parameters, iterations) = program.outcome.chosen(|id| &read[&id]);
         Ok(Report {
             backend: Backend::Gpu,
             adapter: None,
-            parameters: program.parameters(pod_read_unaligned(cast_slice(&words[1]))),
+            parameters,
             mean_edge_length: measures.unit.into(),
             noise: measures.noise,
             noise_width: measures.noise_width(1.0),
             step_height: measures.step_height(1.0),
-            iterations: solver.iterations as u32,
+            iterations,
             tiles: 1,
             seconds: Seconds::default(),
             findings: Findings {

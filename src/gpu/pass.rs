@@ -10,11 +10,9 @@ use super::Mesh;
 use super::mesh::{FOLD, GROUP};
 use super::pipelines::SIZES_BINDING;
 use crate::Error;
+use crate::platform::SLICE_BYTES;
 use crate::schedule::{Argument, BufferId, Domain, Phase, Placement, Sizes, Step};
 use crate::stages::Budget;
-
-/// The bytes that one slice may move: some 25 ms on an integrated GPU, far below any watchdog's patience.
-const SLICE_BYTES: u64 = 512 << 20;
 
 /// Three `f32` for each vertex, anywhere in a buffer.
 #[derive(Clone, Copy, Debug)]

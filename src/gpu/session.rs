@@ -81,7 +81,9 @@ impl<'a> Session<'a> {
         });
         let (pass, ports, staging) = creating.await?;
         let (counted, bytes) = (counted.clone(), counted.held() - before);
-        Ok(Self { device, pass: pass?, counted, ports, staging, bytes, sizes: capacity, submitted: 0 })
+        let session = Self { device, pass: pass?, counted, ports, staging, bytes, sizes: capacity, submitted: 0 };
+        program.ties_of_tiles(capacity).iter().for_each(|(id, words)| session.write(*id, words));
+        Ok(session)
     }
 
     pub fn holds(&self, sizes: Sizes) -> bool {

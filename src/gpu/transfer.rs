@@ -57,6 +57,7 @@ impl CountedDevice {
     }
 
     pub fn write(&self, buffer: &wgpu::Buffer, offset: u64, words: &[u32]) {
+        lock(&self.tally).0.uploaded_bytes += size_of_val(words) as u64;
         self.pipelines.queue.write_buffer(buffer, offset, bytemuck::cast_slice(words));
     }
 

@@ -69,8 +69,9 @@ impl Need {
         let (Estimate { bytes, vertices, faces, .. }, program) = (*found, Program::new(options, 1.0, false));
         let may_win = backend == Backend::Auto && gpu_is_faster(program.traffic(faces as usize), 1, None);
         let driver = if backend == Backend::Gpu || may_win { DRIVER } else { 0 };
-        // The tiles that are kept from the survey overlap by a third.
-        let kept = program.bytes_of(&program.uploaded(), sizes_of(faces + faces / 3)).min(Budget::CPU.kept_bytes);
+        // The tiles that a GPU keeps from the survey overlap by a third.
+        let kept = program.bytes_of(&program.uploaded(), sizes_of(faces + faces / 3)).min(Budget::KEPT_ON_HOST);
+        let kept = if driver > 0 && program.needs_measures { kept } else { 0 };
         let extras = |needs_normals: bool| {
             let wanted = paths.extras.iter().filter(|extra| extra.needs_normals == needs_normals);
             wanted.map(|extra| (extra.bytes)(faces)).sum::<u64>()

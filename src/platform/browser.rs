@@ -8,6 +8,10 @@ pub(crate) use web_time::Instant;
 
 use crate::Error;
 
+/// The bytes that one submission may move: some 100 ms on an integrated GPU. A browser may take that long to notice
+/// that one is done.
+pub(crate) const SLICE_BYTES: u64 = 2 << 30;
+
 /// Work on the CPU is done at its first poll. To wait for any other would hang.
 pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     match pin!(work).poll(&mut Context::from_waker(Waker::noop())) {

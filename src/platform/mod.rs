@@ -10,4 +10,4 @@ mod this;
 #[path = "native.rs"]
 mod this;
 
-pub(crate) use this::{Instant, Submission, alongside, block_on, free, settle};
+pub(crate) use this::{Instant, SLICE_BYTES, Submission, alongside, block_on, free, settle};

@@ -6,6 +6,9 @@ pub(crate) use std::time::Instant;
 
 use crate::Error;
 
+/// The bytes that one submission may move: some 25 ms on an integrated GPU, far below any watchdog's patience.
+pub(crate) const SLICE_BYTES: u64 = 512 << 20;
+
 pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Error>>) -> Result<T, Error> {
     pollster::block_on(work)
 }

@@ -2,12 +2,14 @@
 
 mod buffer;
 mod kernel;
+mod slot;
 
 use std::collections::HashSet;
 use std::marker::PhantomData;
 
 pub(crate) use buffer::*;
 pub(crate) use kernel::{Access, Call, Kernel, Memory};
+use slot::Slot;
 
 /// What a step binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,12 +31,16 @@ impl Argument {
 }
 
 /// The part of a run that a step belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Phase {
     /// Reading the caller's positions.
     Load,
-    /// Sums over the faces, then one step that draws the measures of the whole mesh from them.
+    /// Counting the faces, and summing their sizes.
+    Census,
+    /// Sums that show the noise.
     Survey,
+    /// One step that draws the measures of the whole mesh from the sums of both.
+    Measure,
     Geometry,
     Normals,
     Vertices,
@@ -65,7 +71,8 @@ struct Declared {
     shape: Shape,
     /// Whether the host writes or reads it, so that it shares its memory with no other.
     kept: bool,
-    written: bool,
+    /// That writes it.
+    first_step: Option<usize>,
     last_step: usize,
 }
 
@@ -75,15 +82,14 @@ pub(crate) struct Schedule {
     pub phase: Phase,
     steps: Vec<Step>,
     buffers: Vec<Declared>,
-    /// The allocations, which buffers that are never live together share.
-    slots: Vec<Shape>,
+    slots: Vec<Slot>,
     slot_of: Vec<usize>,
 }
 
 impl Schedule {
     /// An empty schedule, and its one buffer of rows, which the host fills.
     pub fn new() -> (Self, Buffer<Rows>) {
-        let buffers = vec![Declared { shape: Rows::SHAPE, kept: true, written: true, last_step: 0 }];
+        let buffers = vec![Declared { shape: Rows::SHAPE, kept: true, first_step: Some(0), last_step: 0 }];
         let schedule = Self { phase: Phase::Load, steps: Vec::new(), buffers, slots: Vec::new(), slot_of: Vec::new() };
         (schedule, Buffer { id: 0, contents: PhantomData })
     }
@@ -91,14 +97,14 @@ impl Schedule {
     /// A working buffer. Its first step must write it, and after its last step its memory goes to another.
     pub fn buffer<L: Repeatable>(&mut self) -> Buffer<L> {
         let kept = L::SHAPE.domain == Domain::One;
-        self.buffers.push(Declared { shape: L::SHAPE, kept, written: false, last_step: 0 });
+        self.buffers.push(Declared { shape: L::SHAPE, kept, first_step: None, last_step: 0 });
         Buffer { id: self.buffers.len() - 1, contents: PhantomData }
     }
 
     /// A buffer that the host fills.
     pub fn input<L: Repeatable>(&mut self) -> Buffer<L> {
         let buffer = self.buffer();
-        self.buffers[buffer.id].written = true;
+        self.buffers[buffer.id].first_step = Some(0);
         self.keep(buffer)
     }
 
@@ -114,10 +120,11 @@ impl Schedule {
             let buffer = &mut self.buffers[id];
             let aliased = access.writes() && step.buffers().filter(|other| other.0 == id).count() > 1;
             assert!(!aliased, "{} binds a buffer twice and writes it", kernel.name);
-            assert!(buffer.written || access == Access::Out, "{} reads a buffer that nothing wrote", kernel.name);
+            let is_ready = buffer.first_step.is_some() || access == Access::Out;
+            assert!(is_ready, "{} reads a buffer that nothing wrote", kernel.name);
             let sums = buffer.shape.domain == Domain::Chunks && access.writes();
             assert!(!sums || kernel.domain == Domain::Faces, "{} sums over something other than faces", kernel.name);
-            buffer.written = true;
+            buffer.first_step.get_or_insert(self.steps.len());
             buffer.last_step = self.steps.len();
         }
         self.steps.push(step);
@@ -125,28 +132,11 @@ impl Schedule {
 
     /// Gives each buffer a slot, once all steps are in.
     pub fn allocate(&mut self) {
-        const NONE: usize = usize::MAX;
-        self.slot_of = vec![NONE; self.buffers.len()];
-        // The step after which each slot is free.
-        let mut busy_until: Vec<usize> = Vec::new();
-        let uses = self.steps.iter().enumerate().flat_map(|(now, step)| step.buffers().map(move |(id, _)| (now, id)));
-        for (now, id) in uses.chain((0..self.buffers.len()).map(|unused| (0, unused))) {
-            if self.slot_of[id] != NONE {
-                continue;
-            }
-            let Declared { shape, kept, last_step, .. } = self.buffers[id];
-            let free = (0..self.slots.len())
-                .filter(|&slot| !kept && busy_until[slot] < now && self.slots[slot].domain == shape.domain)
-                .min_by_key(|&slot| self.slots[slot].words.abs_diff(shape.words));
-            let slot = free.unwrap_or_else(|| {
-                self.slots.push(shape);
-                busy_until.push(0);
-                self.slots.len() - 1
-            });
-            self.slots[slot].words = self.slots[slot].words.max(shape.words);
-            busy_until[slot] = if kept { usize::MAX } else { last_step };
-            self.slot_of[id] = slot;
-        }
+        let life = |&Declared { shape, kept, first_step, last_step }: &Declared| match first_step {
+            Some(first) if !kept => (shape, first..=last_step),
+            _ => (shape, 0..=usize::MAX),
+        };
+        (self.slots, self.slot_of) = slot::share_out(&self.buffers.iter().map(life).collect::<Vec<_>>());
     }
 
     pub fn steps(&self) -> &[Step] {
@@ -170,7 +160,7 @@ impl Schedule {
         self.slot_of[id]
     }
 
-    pub fn slots(&self) -> &[Shape] {
+    pub fn slots(&self) -> &[Slot] {
         &self.slots
     }
 
@@ -183,6 +173,14 @@ impl Schedule {
     pub fn traffic(&self, step: usize, sizes: Sizes) -> u64 {
         let bytes = |(id, access)| self.shape(id).bytes(sizes) * if access == Access::InOut { 2 } else { 1 };
         self.steps[step].buffers().map(bytes).sum()
+    }
+
+    /// Those of a step that uses each of its weights once for each element.
+    pub fn multiply_adds(&self, step: usize, sizes: Sizes) -> u64 {
+        let Step { kernel, arguments, .. } = &self.steps[step];
+        let weights =
+            arguments.iter().map(|argument| if let Argument::Table(words) = argument { words.len() } else { 0 });
+        weights.sum::<usize>() as u64 * kernel.domain.count(sizes) as u64
     }
 
     /// Each distinct argument that the schedule fixes.

@@ -40,17 +40,25 @@ impl<S: Simd> Float<S> {
         (series.to_bits() + (shifted.to_bits() << 23)).as_float()
     }
 
-    /// The natural logarithm of a positive normal number, to 4 parts in a million.
+    /// The natural logarithm of a positive normal number, to 0.000002.
     #[inline(always)]
     pub fn log(self) -> Self {
-        // Splits the number into a power of two and a factor between √½ and √2.
+        self.scaled_log(1.0, 0.0)
+    }
+
+    /// `factor * log(self) + term`, at no more cost if both are constants.
+    #[inline(always)]
+    pub fn scaled_log(self, factor: f32, term: f32) -> Self {
+        // Splits the number into a power of two and a rest between √½ and √2.
         const ROOT_HALF: u32 = 0x3f35_04f3;
-        let shifted = self.to_bits() + (1f32.to_bits() - ROOT_HALF);
-        let exponent = ((shifted >> 23) + 8_388_608f32.to_bits()).as_float() - (8_388_608.0 + 127.0);
-        let factor = ((shifted & 0x007f_ffff) + ROOT_HALF).as_float();
-        let ratio = (factor - 1.0) / (factor + 1.0);
-        let series = (ratio * ratio).mul_add(0.4, 2.0 / 3.0).mul_add(ratio * ratio, 2.0);
-        exponent.mul_add(std::f32::consts::LN_2, ratio * series)
+        /// The minimax polynomial of `log(1 + x) / x` there, from the highest power down.
+        const SERIES: [f32; 6] = [-0.143_198_25, 0.223_300_88, -0.254_724_74, 0.332_258_7, -0.499_850_5, 1.000_012_8];
+        let shifted = self.to_bits() - ROOT_HALF;
+        let x = ((shifted & 0x007f_ffff) + ROOT_HALF).as_float() - 1.0;
+        // In pairs of terms, since a twin's speed is that of its longest chain.
+        let pairs = per_side!(|k| x.mul_add(factor * SERIES[2 * k], factor * SERIES[2 * k + 1]));
+        let series = pairs[0].mul_add(x * x, pairs[1]).mul_add(x * x, pairs[2]);
+        series.mul_add(x, shifted.exponent().mul_add(factor * std::f32::consts::LN_2, term))
     }
 }
 

@@ -8,9 +8,9 @@ use crate::schedule::Float4;
 /// processor runs the second chain while it waits for the first.
 pub(super) const LANES: usize = if cfg!(target_arch = "x86_64") { 16 } else { 8 };
 #[cfg(not(target_arch = "x86_64"))]
-pub(super) use fearless_simd::{f32x8 as Floats, mask32x8 as Masks, u32x8 as Uints};
+pub(super) use fearless_simd::{f32x8 as Floats, i32x8 as Ints, mask32x8 as Masks, u32x8 as Uints};
 #[cfg(target_arch = "x86_64")]
-pub(super) use fearless_simd::{f32x16 as Floats, mask32x16 as Masks, u32x16 as Uints};
+pub(super) use fearless_simd::{f32x16 as Floats, i32x16 as Ints, mask32x16 as Masks, u32x16 as Uints};
 
 /// Joins what `value` gives for the register that begins at each `first` lane.
 macro_rules! per_register {

@@ -18,7 +18,7 @@ use crate::schedule::{Access, Argument, Buffer, CHUNK, Call, Contents, Domain, D
 macro_rules! kernel {
     ($(with $($piece:ident),+;)? $(#[$meta:meta])* fn $name:ident<S: Simd>($at:ident: At<S, $domain:ty> $(, $binding:ident: $type:ty)* $(,)?) $body:block) => {
         const _: () = {
-            use $crate::simd::twin::{Binding, Twin, run_widest};
+            use $crate::simd::twin::{Binding, Twin, align_stack, run_widest};
             use $crate::schedule::{Call, DomainType, Kernel, Schedule};
 
             #[inline(always)]
@@ -30,6 +30,7 @@ macro_rules! kernel {
             impl Twin for ThisTwin {
                 #[inline(always)]
                 unsafe fn run<S: Simd>(simd: S, call: &Call) {
+                    align_stack();
                     let mut memory = call.memory.iter();
                     // SAFETY: the caller's promise.
                     unsafe {
@@ -96,6 +97,14 @@ pub(crate) unsafe fn run_widest<T: Twin>(level: Level, call: &Call) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     fearless_simd::dispatch!(level, simd => with::<T, _>(simd, call));
+}
+
+/// Unless something on the stack needs it, the compiler spills registers to places that straddle two cache lines.
+#[inline(always)]
+pub(crate) fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "only its place counts")] u8);
+    std::hint::black_box(&mut Line(0));
 }
 
 /// A parameter of a twin.

@@ -1,14 +1,14 @@
 //! WGSL's types, in SIMD lanes, so that a twin reads like its shader.
 //!
 //! A twin gets its instruction set from the function that it is inlined into. So everything that it calls must be
-//! `#[inline(always)]`, and it must not use closures: write [`per_side!`] or a `for` loop instead.
+//! `#[inline(always)]`, closures included. An array's `map` is not: write [`per_side!`] or a `for` loop instead.
 
 use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Shl, Shr, Sub, SubAssign};
 
 pub(crate) use fearless_simd::Simd;
 use fearless_simd::prelude::*;
 
-use super::registers::{Floats, Masks, Uints};
+use super::registers::{Floats, Ints, Masks, Uints};
 
 /// `[f(0), f(1), f(2)]`, for the three sides or corners of a face, without the call that a closure might cost.
 macro_rules! per_side {
@@ -229,6 +229,12 @@ impl<S: Simd> Uint<S> {
     pub(super) fn beyond(self, elements: usize) -> bool {
         let last = (elements - 1).min(u32::MAX as usize) as u32;
         !self.min(last).eq(self).0.all_true()
+    }
+
+    /// `f32(bitcast<i32>(self) >> 23)`.
+    #[inline(always)]
+    pub(super) fn exponent(self) -> Float<S> {
+        Float((self.0.bitcast::<Ints<S>>() >> 23).to_float())
     }
 
     /// WGSL's `bitcast<f32>`.

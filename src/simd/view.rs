@@ -46,8 +46,6 @@ impl<L, const READ: bool, const WRITE: bool> Copy for View<L, READ, WRITE> {}
 /// How many elements ahead of a twin its data are asked for. A processor foresees neither so many streams at once nor
 /// gathers that run ahead of them.
 const AHEAD: usize = 256;
-/// In words.
-const WIDE: usize = 9;
 
 #[inline(always)]
 fn prefetch(first: *const u32, lines: usize) {
@@ -63,15 +61,13 @@ fn prefetch(first: *const u32, lines: usize) {
 
 impl<L: Contents, const READ: bool, const WRITE: bool> View<L, READ, WRITE> {
     /// Asks for what a twin is about to gather from another domain. Faces are in the order of their vertices, and
-    /// there are about two for each. Also asks for a field so wide that a bundle's columns do not look like a stream.
+    /// there are about two for each. A twin on faces also asks for theirs; one on vertices gains nothing by that.
     #[inline(always)]
     pub(super) fn prefetch_ahead<S: Simd, D: DomainType>(self, at: At<S, D>) {
         let (element, bundles) = match (D::DOMAIN, L::SHAPE.domain) {
             (Domain::Vertices, Domain::Faces) if at.first.is_multiple_of(BUNDLE) => (2 * at.first, 2),
             (Domain::Faces, Domain::Vertices) if at.first.is_multiple_of(2 * BUNDLE) => (at.first / 2, 1),
-            (Domain::Faces, Domain::Faces) if READ && L::SHAPE.words >= WIDE && at.first.is_multiple_of(BUNDLE) => {
-                (at.first, 1)
-            }
+            (Domain::Faces, Domain::Faces) if READ && at.first.is_multiple_of(BUNDLE) => (at.first, 1),
             _ => return,
         };
         prefetch(self.words.wrapping_add((element + AHEAD) * L::SHAPE.words), bundles * L::SHAPE.words);
@@ -134,15 +130,6 @@ impl<D: DomainType, T: Lanes, const READ: bool> View<Field<D, T, 1>, READ, true>
 }
 
 impl<D: DomainType, const N: usize, const WRITE: bool> View<Field<D, f32, N>, true, WRITE> {
-    #[inline(always)]
-    pub fn load_columns<S: Simd>(self, at: At<S, D>) -> [Float<S>; N] {
-        let mut columns = [at.splat(0.0); N];
-        for (column, value) in columns.iter_mut().enumerate() {
-            *value = self.load_column(at, column);
-        }
-        columns
-    }
-
     /// A vector kept in three columns: smaller and faster than a `vec4f`, where nothing gathers it.
     #[inline(always)]
     pub fn load_vec3<S: Simd>(self, at: At<S, D>, first: usize) -> Vec3<S> {

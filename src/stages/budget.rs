@@ -13,7 +13,7 @@ pub(crate) struct Budget {
     /// The most faces that a tile of a larger mesh owns.
     pub tile_faces: usize,
     pub total_bytes: u64,
-    /// For the tiles that are kept from their survey to their solve.
+    /// For the tiles that a GPU keeps from their survey to their solve.
     pub kept_bytes: u64,
     pub binding_bytes: u64,
     /// The most elements that one step can cover.
@@ -21,12 +21,14 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
+    /// The most that is kept of tiles by a GPU whose memory is the host's.
+    pub const KEPT_ON_HOST: u64 = 400 << 20;
     /// A tile of this size stays in a core's share of the cache, which gains more than its halo costs.
     pub const CPU: Self = Self {
         whole_faces: 130_000,
         tile_faces: 130_000,
         total_bytes: u64::MAX,
-        kept_bytes: 400 << 20,
+        kept_bytes: 0,
         binding_bytes: u64::MAX,
         elements: u64::MAX,
     };

@@ -51,6 +51,11 @@ pub(crate) struct Measures {
 }
 
 impl Measures {
+    /// For a solve that needs none: positions stay as they are given.
+    pub fn neutral() -> Self {
+        Self { unit: 1.0, ..Self::default() }
+    }
+
     /// From crest to crest, where the caller's unit is `unit` long; 0 if there is no noise.
     pub fn noise_width(&self, unit: f64) -> f64 {
         if self.noise > 0.0 { f64::from(CREST * self.width) * f64::from(self.unit) * unit } else { 0.0 }

@@ -4,14 +4,17 @@ use super::common::Measures;
 use super::geometry::Inputs;
 use super::io::kernels::count_submission::Receipt;
 use super::io::{self, Port};
-use super::semi_sparse::kernels::Coefficients;
-use super::semi_sparse::{self, Outcome};
-use super::{auto, survey};
+use super::outcome::Outcome;
+use super::{auto, semi_sparse, survey};
 use crate::schedule::*;
-use crate::{Method, Options, Parameters};
+use crate::{Method, Options};
 
 /// Removing bumps of so many edges reaches as far as all that comes before.
 const WIDTH_PER_HALO: f32 = 16.0;
+/// Where the noise is only reported, it is measured on no fewer faces and parts than these, and no smaller share.
+const SAMPLED_FACES: u64 = 400_000;
+const SAMPLED_PARTS: usize = 4;
+const WIDEST_STRIDE: usize = 8;
 
 /// The schedule for a set of options, and the buffers through which the host talks to it.
 pub(crate) struct Program {
@@ -23,7 +26,8 @@ pub(crate) struct Program {
     pub outcome: Outcome,
     /// What the default removes beyond the noise that it finds.
     widening: Option<auto::Widening>,
-    pub keep_normals: bool,
+    /// Whether the solve depends on the measures of the whole mesh, so that tiles must first be surveyed.
+    pub needs_measures: bool,
     pub receipt: Buffer<Record<Receipt>>,
     /// The most that a GPU takes for the weights and the constants.
     pub(super) uniform_bytes: u64,
@@ -60,11 +64,10 @@ impl Program {
             Method::Auto => auto::denoise(s, &surface, options),
             Method::SemiSparse | Method::Tv | Method::Ho => semi_sparse::denoise(s, &surface, options),
         };
-        let is_trained = options.strength > 0.0 && outcome.filtered.parameters.method == Method::Auto;
-        let (widening, keep_normals) = (auto::Widening::of(options).filter(|_| is_trained), options.keep_normals);
-        if keep_normals {
-            s.keep(outcome.filtered.normals);
-        }
+        let is_trained = outcome.admm.is_none();
+        let widening = auto::Widening::of(options).filter(|_| is_trained);
+        let needs_measures = !is_trained || options.noise.is_some() || options.noise_width.is_some();
+        outcome.normals.inspect(|&normals| _ = s.keep(normals));
 
         io::store(s, &surface, loaded, io::move_limits(options, unit, outcome.share), outcome.positions, ports[1]);
         if let Some(&port) = ports.get(2) {
@@ -78,36 +81,39 @@ impl Program {
         s.allocate();
         let spaced = |argument: &Argument| size_of_val(argument.fixed().unwrap_or_default()).next_multiple_of(256);
         let uniform_bytes = s.fixed_arguments().iter().map(spaced).sum::<usize>() as u64 + 1024;
-        Self { schedule, inputs, ports, measures, outcome, widening, keep_normals, receipt, uniform_bytes }
+        Self { schedule, inputs, ports, measures, outcome, widening, needs_measures, receipt, uniform_bytes }
     }
 
-    /// The steps that survey a tile, and the one that draws the measures from the sums over all tiles.
-    pub fn survey_steps(&self) -> (Vec<usize>, usize) {
-        let mut steps = self.schedule.steps_in(|phase| matches!(phase, Phase::Load | Phase::Survey));
-        let last = steps.pop().expect("the survey has steps");
-        (steps, last)
+    /// Whether to survey one of the `parts`, tiles or blocks, that so many `faces` are cut into. The others have only
+    /// their census.
+    pub fn samples(&self, part: usize, parts: usize, faces: u64) -> bool {
+        let stride = ((faces / SAMPLED_FACES) as usize).min(parts / SAMPLED_PARTS).clamp(1, WIDEST_STRIDE);
+        // The place within each run of neighbours shifts, so that it is not always the same corner of a box.
+        self.needs_measures || part % stride == part / stride % stride
     }
 
-    /// The buffers that hold a tile's sums after its survey.
-    pub fn sums(&self) -> Vec<BufferId> {
-        let bound = self.schedule.steps()[self.survey_steps().1].buffers();
-        bound.filter(|(_, access)| !access.writes()).map(|(id, _)| id).collect()
+    /// The steps that measure a tile, up to the `last` phase.
+    pub fn measuring_steps(&self, last: Phase) -> Vec<usize> {
+        self.schedule.steps_in(|phase| phase <= last)
     }
 
-    /// The steps from positions in to positions out. They leave out the survey if the mesh has been `measured`.
-    pub fn solve_steps(&self, measured: bool) -> Vec<usize> {
-        self.schedule.steps_in(|phase| match phase {
-            Phase::Survey => !measured,
-            Phase::VertexNormals | Phase::Receipt => false,
-            _ => true,
-        })
+    /// The buffers that hold its sums after them.
+    pub fn sums(&self, last: Phase) -> Vec<BufferId> {
+        let bound = self.measuring_steps(last).into_iter().flat_map(|step| self.schedule.steps()[step].buffers());
+        let sums = bound.filter(|&(id, access)| access.writes() && self.schedule.shape(id).domain == Domain::Chunks);
+        sums.map(|(id, _)| id).collect()
+    }
+
+    /// Those steps, and the rest from positions in to positions out.
+    pub fn solve_steps(&self, last: Phase) -> Vec<usize> {
+        self.schedule.steps_in(|phase| phase <= last || (Phase::Geometry..=Phase::Vertices).contains(&phase))
     }
 
     /// The bytes that the kernels move for so many faces.
     pub fn traffic(&self, faces: usize) -> f64 {
         const SAMPLE: usize = 1 << 20;
         let sizes = Sizes::new(SAMPLE, SAMPLE / 2, 3 * SAMPLE);
-        self.solve_steps(false).into_iter().map(|step| self.schedule.traffic(step, sizes) as f64).sum::<f64>()
+        self.solve_steps(Phase::Measure).into_iter().map(|step| self.schedule.traffic(step, sizes) as f64).sum::<f64>()
             * faces as f64
             / SAMPLE as f64
     }
@@ -121,16 +127,7 @@ impl Program {
 
     /// The same for large tiles, whose seams are a small share of the surface.
     pub fn narrow_halo(&self, measures: Option<Measures>) -> usize {
-        let is_trained = self.outcome.filtered.parameters.method == Method::Auto;
+        let is_trained = self.outcome.admm.is_none();
         if is_trained && self.widening.is_none() { auto::NARROW_HALO } else { self.halo(measures) }
-    }
-
-    /// All the parameters, once the kernels have chosen theirs.
-    pub fn parameters(&self, chosen: Coefficients) -> Parameters {
-        if self.outcome.filtered.parameters.method == Method::Auto {
-            return self.outcome.filtered.parameters;
-        }
-        let Coefficients { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l } = chosen;
-        Parameters { lambda, alpha, beta, rho1, rho2, sigma_e, sigma_l, ..self.outcome.filtered.parameters }
     }
 }

@@ -6,7 +6,7 @@ use crate::gpu::session::InjectedFault;
 use crate::platform::block_on;
 use crate::schedule::Sizes;
 use crate::stages::{Budget, Program};
-use crate::{Backend, Denoised, Denoiser, Error, Options};
+use crate::{Backend, Denoised, Denoiser, Error, GpuCounts, Options};
 
 fn shape() -> Shape {
     Shape::ring(20_000, 0.2)
@@ -91,15 +91,22 @@ fn auto_finishes_on_the_cpu_and_gpu_fails_clearly() {
 
 #[test]
 fn tiles_that_stay_on_the_device_give_the_same_result_as_those_that_are_sent_again() {
+    // A given level is for the whole mesh, so that the tiles are surveyed first.
+    let options = Options { tile_faces: Some(5000), noise: Some(0.01), ..Options::default() };
+    let denoise = |denoiser: &Denoiser| denoiser.denoise(&shape().positions, &shape().triangles, &options).unwrap();
     let with_room = |kept_bytes| {
         let mut denoiser = denoiser(false, None, Default::default());
         denoiser.device.get_mut().unwrap().as_mut().unwrap().budget.kept_bytes = kept_bytes;
-        run(&denoiser, Some(5000)).unwrap()
+        denoise(&denoiser)
     };
     let [none, some, all] = [0, 1 << 20, u64::MAX].map(with_room);
-    assert!(none.positions == all.positions && some.positions == all.positions && distance_from_cpu(&all) < 0.002);
-    let held = [none, some, all].map(|denoised| denoised.report.gpu.unwrap().peak_bytes);
-    assert!(held[0] < held[1] && held[1] < held[2], "{held:?}");
+    assert!(none.positions == all.positions && some.positions == all.positions);
+    let on_cpu = denoise(&Denoiser::new(Backend::Cpu, None).unwrap());
+    assert!(shape().with_positions(&all.positions).rms_to(&shape().with_positions(&on_cpu.positions)) < 0.002);
+    let counts = [none, some, all].map(|denoised| denoised.report.gpu.unwrap());
+    let is_saving =
+        |pair: &[GpuCounts]| pair[0].peak_bytes < pair[1].peak_bytes && pair[0].uploaded_bytes > pair[1].uploaded_bytes;
+    assert!(counts.windows(2).all(is_saving), "{counts:?}");
 }
 
 #[test]

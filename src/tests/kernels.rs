@@ -70,6 +70,7 @@ fn every_instruction_set_gives_the_same_result() {
     use fearless_simd::{Level, Simd};
 
     use crate::cpu::Machine;
+    use crate::schedule::Phase;
     use crate::tiles::{Frame, Solved};
 
     let shape = super::shapes::Shape::roof(40, 0.2);
@@ -81,8 +82,8 @@ fn every_instruction_set_gives_the_same_result() {
             let mut machine = Machine::with_arena(&frame.program.schedule, false, arena);
             machine.level = level;
             tile.load(&frame.program, &mut machine);
-            frame.program.solve_steps(false).into_iter().for_each(|step| machine.run(step));
-            let solved = Solved::new(&frame.program, |id| machine.read(id));
+            frame.program.solve_steps(Phase::Measure).into_iter().for_each(|step| machine.run(step));
+            let solved = Solved::new(&frame.program, Phase::Measure, |id| machine.read(id));
             shape.with_positions(solved.positions[..shape.vertex_count()].as_flattened())
         };
         let widest = solve(Level::new(), Vec::new());

@@ -78,8 +78,7 @@ impl Bench<'_> {
         let triangles = tile.patch.triangles.iter().map(|&triangle| triangle as usize).collect();
         let mut bench = Bench { frame: &frame, machine, triangles, across: tile.patch.across.clone() };
         (0..bench.step("cg_residual")).for_each(|step| bench.machine.run(step));
-        let parameters =
-            frame.program.parameters(bench.machine.read_record(frame.program.outcome.filtered.coefficients));
+        let parameters = frame.program.outcome.chosen(|id| bench.machine.read(id)).0;
         test(bench, Oracle::new(shape), parameters);
     }
 

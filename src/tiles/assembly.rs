@@ -1,14 +1,16 @@
 //! Puts the tiles' results together.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::advice::moves;
-use super::{Frame, Plan, Share, Solved, Tally};
+use super::{Frame, Plan, Share, Solved, Survey, Tally};
 use crate::coordinate::{Coordinate, is_finite, triangle_normal, widen};
 use crate::platform::Instant;
-use crate::stages::{Coefficients, Measures};
+use crate::stages::Measures;
 use crate::topology::NONE;
-use crate::{AdapterInfo, Denoised, Findings, Seconds, pages};
+use crate::{AdapterInfo, Denoised, Parameters, Seconds, pages};
 
 /// So many displacements are fetched at a time, in a loop short enough for their misses of the cache to overlap.
 const RUN: usize = 512;
@@ -19,11 +21,12 @@ pub(crate) struct Assembly {
     displacements: Vec<[f32; 3]>,
     /// Of each of the caller's triangles.
     normals: Option<Vec<[f32; 3]>>,
-    coefficients: Coefficients,
-    measures: Measures,
+    parameters: Parameters,
     iterations: u32,
-    findings: Findings,
-    tiles: usize,
+    /// Of the whole mesh, if they were known before the solve.
+    measures: Option<Measures>,
+    /// What each tile has shown, by its number.
+    surveys: BTreeMap<usize, Survey>,
     /// Time by stage, summed over threads.
     pub work: Seconds,
     start: Instant,
@@ -36,11 +39,10 @@ impl Assembly {
         Self {
             displacements: pages::zeros(frame.topology.source_of.len()),
             normals: frame.options.keep_normals.then(|| vec![[0.0; 3]; frame.topology.triangle_count()]),
-            coefficients: Coefficients::default(),
-            measures: Measures::default(),
+            parameters: Parameters::default(),
             iterations: 0,
-            findings: Findings::default(),
-            tiles: 0,
+            measures: plan.measures,
+            surveys: BTreeMap::new(),
             work: Seconds::default(),
             start: Instant::now(),
             planning: plan.seconds,
@@ -48,7 +50,7 @@ impl Assembly {
     }
 
     /// Takes what a tile owns, and drops its halo.
-    pub fn add(&mut self, share: &Share, solved: Solved) {
+    pub fn add(&mut self, number: usize, share: Share, solved: Solved) {
         let moves = solved.positions.iter().zip(&share.positions);
         for (displacement, (new, old)) in self.displacements[share.vertices.clone()].iter_mut().zip(moves) {
             *displacement = [new[0] - old[0], new[1] - old[1], new[2] - old[2]];
@@ -58,10 +60,17 @@ impl Assembly {
                 normals[triangle as usize] = if reversed { [-x, -y, -z] } else { [x, y, z] };
             }
         }
-        (self.coefficients, self.measures) = (solved.coefficients, solved.measures);
-        self.iterations = self.iterations.max(solved.solver.iterations as u32);
-        self.findings.add_patch(share.findings);
-        self.tiles += 1;
+        (self.parameters, self.iterations) = (solved.parameters, self.iterations.max(solved.iterations));
+        self.surveys.insert(number, Survey { totals: solved.totals, ..share.survey });
+    }
+
+    /// What the tiles have shown together.
+    pub fn survey(&self) -> Survey {
+        Survey::sum(self.surveys.values())
+    }
+
+    fn measures(&self, frame: &Frame) -> Measures {
+        self.measures.unwrap_or_else(|| self.survey().measures(&frame.program))
     }
 
     /// How the solve went.
@@ -69,11 +78,11 @@ impl Assembly {
         let mut seconds = self.work.scaled_to(self.start.elapsed().as_secs_f64());
         seconds.add(self.planning);
         Tally {
-            parameters: frame.program.parameters(self.coefficients),
+            parameters: self.parameters,
             iterations: self.iterations,
-            tiles: self.tiles,
+            tiles: self.surveys.len(),
             seconds,
-            moves: moves(&self.displacements, self.measures),
+            moves: moves(&self.displacements, self.measures(frame)),
             ..Tally::default()
         }
     }
@@ -104,11 +113,12 @@ impl Assembly {
         adapter: Option<AdapterInfo>,
     ) -> Denoised<T> {
         tally.add(self.tally(frame));
-        tally.advise(frame.options, self.measures);
+        let (measures, findings) = (self.measures(frame), self.survey().findings);
+        tally.advise(frame.options, measures);
         let moved = self.moved(frame, positions);
         let normals = self.normals.map(|mut normals| {
             // A duplicate face has no filtered normal, so it takes the one that it ends with.
-            for &[a, b, c, triangle] in frame.topology.faces.all.iter().filter(|_| self.findings.duplicate_faces > 0) {
+            for &[a, b, c, triangle] in frame.topology.faces.all.iter().filter(|_| findings.duplicate_faces > 0) {
                 if normals[triangle as usize] == [0.0; 3] {
                     let corners = [a, b, c].map(|vertex| frame.topology.source_of[vertex as usize]);
                     normals[triangle as usize] = triangle_normal(&moved, corners).cast().into();
@@ -116,7 +126,7 @@ impl Assembly {
             }
             normals.into_flattened()
         });
-        let report = tally.report(self.measures, frame.unit, frame.findings(self.findings, self.measures), adapter);
+        let report = tally.report(measures, frame.unit, frame.findings(findings, measures), adapter);
         Denoised { positions: moved.into_flattened(), normals, report }
     }
 }

@@ -6,7 +6,6 @@ mod frame;
 mod on_cpu;
 mod on_gpu;
 mod plan;
-mod shelf;
 mod stopwatch;
 mod survey;
 mod tally;
@@ -33,13 +32,13 @@ pub(crate) type OnProgress<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// A back end at work on one frame. Each method fails with [`Error::TooLarge`] if a tile passes the plan's budget.
 pub(crate) enum Engine<'a> {
-    Cpu(Box<OnCpu>),
+    Cpu(OnCpu),
     Gpu(Box<OnGpu<'a>>),
 }
 
 impl<'a> Engine<'a> {
     pub fn cpu() -> Self {
-        Self::Cpu(Box::default())
+        Self::Cpu(OnCpu::default())
     }
 
     pub fn gpu(device: &'a Device) -> Self {
@@ -51,7 +50,7 @@ impl<'a> Engine<'a> {
         if let Self::Gpu(gpu) = self { Some(gpu.counts()) } else { None }
     }
 
-    /// Surveys each tile. What it keeps of them serves a solve with the same tiling.
+    /// Surveys each tile. What a GPU keeps of them serves a solve with the same tiling.
     async fn survey(&mut self, frame: &Frame<'_>, plan: &Plan, on_progress: OnProgress<'_>) -> Result<Survey, Error> {
         match self {
             Self::Cpu(cpu) => cpu.survey(frame, plan, on_progress),

@@ -1,108 +1,71 @@
 //! Surveys and solves tiles with the twins.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
-use super::shelf::Shelf;
-use super::{Assembly, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey, workers};
-use crate::Error;
-use crate::schedule::{Phase, Sizes};
+use super::workers::{self, CountStep};
+use super::{Assembly, Frame, OnProgress, Plan, Share, Solved, Stopwatch, Survey};
+use crate::cpu::Machine;
+use crate::schedule::Phase;
+use crate::stages::Budget;
 use crate::sync::lock;
-use crate::topology::Tiling;
+use crate::{Error, Seconds};
 
 #[derive(Default)]
 pub(crate) struct OnCpu {
     arenas: Mutex<Vec<Vec<u32>>>,
-    kept: Kept,
-}
-
-/// What a solve need not work out again.
-#[derive(Default)]
-struct Kept {
-    tiling: Option<Tiling>,
-    /// The tiles' inputs, if all fit the budget.
-    shelf: Shelf,
-    shares: Mutex<HashMap<usize, (Sizes, Share)>>,
 }
 
 impl OnCpu {
-    pub fn survey(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
+    pub fn survey(&self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Survey, Error> {
         let (program, by_tile) = (&*frame.program, Mutex::new(BTreeMap::new()));
-        let steps = program.survey_steps().0;
-        let keep_tiles =
-            program.bytes_of(&program.uploaded(), plan.capacity) * plan.tiling.tiles as u64 <= plan.budget.kept_bytes;
-        self.kept = Kept { tiling: Some(plan.tiling), ..Kept::default() };
-        let shelved = program.uploaded();
-        workers::for_each_tile(
-            frame,
-            plan,
-            &self.arenas,
-            steps.len(),
-            on_progress,
-            |machine, number, budget, count_step| {
-                let mut stopwatch = Stopwatch::start();
-                let tile = frame.tile(plan.tiling, number);
-                stopwatch.lap(None);
-                budget.check(program, tile.patch.sizes)?;
-                tile.load(program, machine);
-                for &step in &steps {
-                    machine.run(step);
-                    count_step()?;
-                }
-                let mut survey = Survey::of(&tile);
-                survey.take_sums(program, |id| machine.read(id));
-                if keep_tiles {
-                    self.kept.shelf.put(number, &shelved.iter().map(|&id| machine.read(id)).collect::<Vec<_>>());
-                    lock(&self.kept.shares).insert(number, (tile.patch.sizes, tile.share(program)));
-                }
-                stopwatch.lap(Some(Phase::Survey));
-                lock(&by_tile).insert(number, Survey { work: stopwatch.seconds, ..survey });
-                Ok(())
-            },
-        )?;
-        let mut survey = Survey::default();
-        lock(&by_tile).values().for_each(|tile| survey.add(tile));
-        Ok(survey)
+        let steps = program.measuring_steps(Phase::Survey);
+        let job = |machine: &mut Machine, number: usize, budget: Budget, count_step: CountStep| {
+            let (share, work) = run(frame, plan, (number, budget), &steps, machine, count_step)?;
+            let totals = Survey::totals(program, Phase::Survey, |id| machine.read(id));
+            lock(&by_tile).insert(number, Survey { totals, work, ..share.survey });
+            Ok(())
+        };
+        workers::for_each_tile(frame, plan, &self.arenas, on_progress, job)?;
+        Ok(Survey::sum(lock(&by_tile).values()))
     }
 
-    pub fn solve(&mut self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
-        let kept = Some(std::mem::take(&mut self.kept)).filter(|kept| kept.tiling == Some(plan.tiling));
-        let kept = kept.unwrap_or_default();
+    pub fn solve(&self, frame: &Frame, plan: &Plan, on_progress: OnProgress) -> Result<Assembly, Error> {
         let (program, assembly) = (&*frame.program, Mutex::new(Assembly::new(frame, plan)));
-        let (steps, shelved) = (program.solve_steps(plan.measures.is_some()), program.uploaded());
-        workers::for_each_tile(
-            frame,
-            plan,
-            &self.arenas,
-            steps.len(),
-            on_progress,
-            |machine, number, budget, count_step| {
-                let mut stopwatch = Stopwatch::start();
-                lock(&kept.shares).get(&number).map_or(Ok(()), |&(sizes, _)| budget.check(program, sizes))?;
-                let whole = lock(&kept.shares).remove(&number);
-                let share = if let Some((sizes, share)) = whole {
-                    machine.resize(sizes);
-                    kept.shelf.take(number, |place, words| machine.write(shelved[place], words));
-                    share
-                } else {
-                    let tile = frame.tile(plan.tiling, number);
-                    budget.check(program, tile.patch.sizes)?;
-                    tile.load(program, machine);
-                    tile.share(program)
-                };
-                machine.write(program.measures.id, bytemuck::cast_slice(plan.measures.as_slice()));
-                stopwatch.lap(None);
-                for &step in &steps {
-                    machine.run(step);
-                    stopwatch.lap(Some(program.schedule.steps()[step].phase));
-                    count_step()?;
-                }
-                let mut assembly = lock(&assembly);
-                assembly.add(&share, Solved::new(program, |id| machine.read(id)));
-                assembly.work.add(stopwatch.seconds);
-                Ok(())
-            },
-        )?;
+        let job = |machine: &mut Machine, number: usize, budget: Budget, count_step: CountStep| {
+            let last = plan.measured_up_to(frame, number);
+            let (share, work) = run(frame, plan, (number, budget), &program.solve_steps(last), machine, count_step)?;
+            let solved = Solved::new(program, last, |id| machine.read(id));
+            let mut assembly = lock(&assembly);
+            assembly.add(number, share, solved);
+            assembly.work.add(work);
+            Ok(())
+        };
+        workers::for_each_tile(frame, plan, &self.arenas, on_progress, job)?;
         Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
+}
+
+/// Cuts out a tile and runs steps on it, if it fits the budget.
+fn run(
+    frame: &Frame,
+    plan: &Plan,
+    (number, budget): (usize, Budget),
+    steps: &[usize],
+    machine: &mut Machine,
+    count_step: CountStep,
+) -> Result<(Share, Seconds), Error> {
+    let (program, mut stopwatch) = (&*frame.program, Stopwatch::start());
+    let tile = frame.tile(plan.tiling, number);
+    budget.check(program, tile.patch.sizes)?;
+    tile.load(program, machine);
+    let share = { tile }.share(program);
+    machine.write(program.measures.id, bytemuck::cast_slice(&[plan.given_measures()]));
+    stopwatch.lap(None);
+    for (done, &step) in steps.iter().enumerate() {
+        machine.run(step);
+        stopwatch.lap(Some(program.schedule.steps()[step].phase));
+        count_step(done, steps.len())?;
+    }
+    Ok((share, stopwatch.seconds))
 }

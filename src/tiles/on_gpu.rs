@@ -55,7 +55,7 @@ impl OnGpu<'_> {
         on_progress: OnProgress<'_>,
     ) -> Result<Survey, Error> {
         let (program, mut total) = (&*frame.program, Survey::default());
-        let (steps, uploaded) = (program.survey_steps().0, program.uploaded());
+        let (steps, uploaded) = (program.measuring_steps(Phase::Survey), program.uploaded());
         // A limit on memory is for the working buffers.
         let mut room = if plan.budget.total_bytes < u64::MAX { 0 } else { plan.budget.kept_bytes };
         self.kept.clear();
@@ -71,9 +71,8 @@ impl OnGpu<'_> {
             }
             Ok(Survey::of(&tile))
         };
-        self.for_each_tile(frame, plan, &program.sums(), on_progress, start, |mut survey, read| {
-            survey.take_sums(program, |id| &read[&id]);
-            total.add(&survey);
+        self.for_each_tile(frame, plan, &program.sums(Phase::Survey), on_progress, start, |survey, read| {
+            total.add(&Survey { totals: Survey::totals(program, Phase::Survey, |id| &read[&id]), ..survey });
         })
         .await?;
         Ok(Survey { work: self.stopwatch.seconds, ..total })
@@ -88,7 +87,7 @@ impl OnGpu<'_> {
         let (program, mut assembly) = (&*frame.program, Assembly::new(frame, plan));
         self.kept.retain(|&(tiling, _), _| tiling == plan.tiling);
         let start = async |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress<'_>| {
-            let steps = program.solve_steps(plan.measures.is_some());
+            let steps = program.solve_steps(plan.measured_up_to(frame, number));
             let share = if let Some(tile) = tile {
                 run.session()?.load(tile.patch.sizes, tile.uploads(program));
                 tile.share(program)
@@ -97,13 +96,11 @@ impl OnGpu<'_> {
                 run.session()?.restore(stash);
                 share
             };
-            if let Some(measures) = plan.measures {
-                run.session()?.write(program.measures.id, bytemuck::cast_slice(&[measures]));
-            }
-            run.submit(frame, plan, number, &steps, on_progress).await.map(|()| share)
+            run.session()?.write(program.measures.id, bytemuck::cast_slice(&[plan.given_measures()]));
+            run.submit(frame, plan, number, &steps, on_progress).await.map(|()| (number, share))
         };
-        self.for_each_tile(frame, plan, &program.results(), on_progress, start, |share, read| {
-            assembly.add(&share, Solved::new(program, |id| &read[&id]));
+        self.for_each_tile(frame, plan, &program.results(), on_progress, start, |(number, share), read| {
+            assembly.add(number, share, Solved::new(program, plan.measured_up_to(frame, number), |id| &read[&id]));
         })
         .await?;
         assembly.work = self.stopwatch.seconds;

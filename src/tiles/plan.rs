@@ -2,7 +2,7 @@
 
 use super::{Assembly, Engine, Frame, OnProgress, Survey};
 use crate::platform::Instant;
-use crate::schedule::Sizes;
+use crate::schedule::{Phase, Sizes};
 use crate::stages::{Budget, Measures};
 use crate::topology::Tiling;
 use crate::{Error, Progress, Seconds};
@@ -21,7 +21,7 @@ pub(crate) struct Plan {
     /// Sizes that hold any of the tiles: an estimate, until they have been cut.
     pub capacity: Sizes,
     pub budget: Budget,
-    /// Of the whole mesh. Without them there is one tile, which measures itself.
+    /// Of the whole mesh. Without them it is measured as it is solved.
     pub measures: Option<Measures>,
     /// The time that planning took.
     pub seconds: Seconds,
@@ -81,7 +81,21 @@ impl Plan {
         self.fitting(frame, async |plan| engine.survey(frame, plan, on_progress).await).await
     }
 
-    /// Gets ready to solve: unless the mesh fits in one piece, that takes a survey.
+    /// The last phase of measuring that a tile goes through as it is solved.
+    pub fn measured_up_to(&self, frame: &Frame, tile: usize) -> Phase {
+        match self.measures {
+            None if self.tiling.tiles == 1 => Phase::Measure,
+            None if frame.program.samples(tile, self.tiling.tiles, frame.topology.own_faces() as u64) => Phase::Survey,
+            _ => Phase::Census,
+        }
+    }
+
+    /// What the steps of a tile take for the measures, unless it draws its own.
+    pub fn given_measures(&self) -> Measures {
+        self.measures.unwrap_or_else(Measures::neutral)
+    }
+
+    /// Gets ready to solve. That takes a survey if there are several tiles, and the method needs their measures.
     pub async fn measure(
         &mut self,
         engine: &mut Engine<'_>,
@@ -91,8 +105,10 @@ impl Plan {
         let start = Instant::now();
         let on_progress: OnProgress = &mut |done| on_progress(Progress { fraction: SURVEYING * done.fraction });
         let surveying = self.fitting(frame, async |plan| {
-            if plan.tiling.tiles > 1 {
-                return engine.survey(frame, plan, on_progress).await.map(Some);
+            match plan.tiling.tiles {
+                2.. if frame.program.needs_measures => return engine.survey(frame, plan, on_progress).await.map(Some),
+                2.. => return Ok(None),
+                _ => {}
             }
             // All the time goes to adjacency.
             (plan.capacity, plan.seconds.topology) = (frame.topology.patch(plan.tiling, 0).sizes, 1.0);

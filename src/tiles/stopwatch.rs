@@ -26,7 +26,7 @@ impl Stopwatch {
         for (phase, weight) in weights {
             *match phase {
                 None => &mut self.seconds.topology,
-                Some(Phase::Load | Phase::Survey | Phase::Geometry) => &mut self.seconds.measure,
+                Some(phase) if phase <= Phase::Geometry => &mut self.seconds.measure,
                 Some(Phase::Normals) => &mut self.seconds.normals,
                 Some(_) => &mut self.seconds.vertices,
             } += elapsed * weight / total;

@@ -2,14 +2,14 @@
 
 use super::Tile;
 use crate::cpu::Machine;
-use crate::schedule::{BufferId, Sizes};
+use crate::schedule::{BufferId, Phase, Sizes};
 use crate::stages::{Measures, Program};
 use crate::{Findings, Seconds};
 
 /// What some tiles show together.
 #[derive(Default)]
 pub(crate) struct Survey {
-    /// The totals of [`Program::sums`], one buffer after another.
+    /// The totals of [`Program::sums`], one buffer after another. Those of the census come first.
     pub totals: Vec<f64>,
     pub findings: Findings,
     /// Sizes that hold any of the tiles.
@@ -24,14 +24,16 @@ impl Survey {
         Self { findings: tile.patch.findings, capacity: tile.patch.sizes, ..Self::default() }
     }
 
-    pub fn take_sums<'a>(&mut self, program: &Program, read: impl Fn(BufferId) -> &'a [u32]) {
-        for id in program.sums() {
+    /// Of a tile that was measured up to the `last` phase.
+    pub fn totals<'a>(program: &Program, last: Phase, read: impl Fn(BufferId) -> &'a [u32]) -> Vec<f64> {
+        let of_buffer = |id: BufferId| {
             let mut totals = vec![0.0; program.schedule.shape(id).words];
             for row in read(id).chunks(totals.len()) {
                 totals.iter_mut().zip(row).for_each(|(total, &bits)| *total += f64::from(f32::from_bits(bits)));
             }
-            self.totals.extend(totals);
-        }
+            totals
+        };
+        program.sums(last).into_iter().flat_map(of_buffer).collect()
     }
 
     /// Add them in a fixed order, so that rounding is the same in every run.
@@ -43,14 +45,20 @@ impl Survey {
         self.work.add(other.work);
     }
 
+    pub fn sum<'a>(parts: impl Iterator<Item = &'a Self>) -> Self {
+        let mut sum = Self::default();
+        parts.for_each(|part| sum.add(part));
+        sum
+    }
+
     /// Runs the survey's last step on the totals.
     pub fn measures(&self, program: &Program) -> Measures {
         let mut machine = Machine::new(&program.schedule, false);
         let mut totals = self.totals.iter().map(|&total| (total as f32).to_bits());
-        for id in program.sums() {
+        for id in program.sums(Phase::Survey) {
             machine.write(id, &totals.by_ref().take(program.schedule.shape(id).words).collect::<Vec<_>>());
         }
-        machine.run(program.survey_steps().1);
+        program.schedule.steps_in(|phase| phase == Phase::Measure).into_iter().for_each(|step| machine.run(step));
         // Each tile is centred before it is handed over.
         Measures { centre: [0.0; 3], ..machine.read_record(program.measures) }
     }

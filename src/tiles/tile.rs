@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::{cast_slice, pod_read_unaligned};
+use bytemuck::cast_slice;
 
-use crate::Findings;
+use super::Survey;
+use crate::Parameters;
 use crate::cpu::Machine;
-use crate::schedule::{BufferId, Placement};
-use crate::stages::{Coefficients, Guide, Measures, Program, Solver, Upload};
+use crate::schedule::{BufferId, Phase, Placement};
+use crate::stages::{Guide, Program, Upload};
 use crate::topology::Patch;
 
 /// Plain arrays that refer to nothing outside themselves, so a tile could be solved on another machine.
@@ -22,9 +23,7 @@ pub(crate) struct Tile {
 impl Tile {
     /// The contents of the program's inputs.
     pub fn uploads(&self, program: &Program) -> Vec<Upload<'_>> {
-        let same: Vec<u32> = (0..self.positions.len() as u32).collect();
-        let mut uploads =
-            program.uploads(&self.patch, self.patch.sizes, &same, &same, self.mask.as_deref(), self.guide);
+        let mut uploads = program.uploads(&self.patch, self.mask.as_deref(), self.guide);
         let placement = Placement { offset: 0, stride: 3, count: self.positions.len() as u32 };
         uploads.extend(program.ports.iter().map(|port| (port.placement.id, cast_slice(&[placement]).to_vec().into())));
         uploads.push((program.ports[0].words.id, cast_slice(&self.positions).into()));
@@ -33,7 +32,7 @@ impl Tile {
 
     pub fn load(&self, program: &Program, machine: &mut Machine) {
         machine.resize(self.patch.sizes);
-        for (id, words) in self.uploads(program) {
+        for (id, words) in program.ties_of_tiles(self.patch.sizes).into_iter().chain(self.uploads(program)) {
             machine.write(id, &words);
         }
     }
@@ -45,8 +44,8 @@ impl Tile {
         Share {
             vertices: patch.owned_vertices.clone(),
             positions: self.positions[..patch.owned_vertices.len()].to_vec(),
-            triangles: if program.keep_normals { triangles.collect() } else { Vec::new() },
-            findings: patch.findings,
+            triangles: if program.outcome.normals.is_some() { triangles.collect() } else { Vec::new() },
+            survey: Survey::of(self),
         }
     }
 }
@@ -57,7 +56,8 @@ pub(crate) struct Share {
     pub positions: Vec<[f32; 3]>,
     /// The caller's index of each face and whether it was reversed, if normals are kept.
     pub triangles: Vec<(u32, bool)>,
-    pub findings: Findings,
+    /// With no sums yet.
+    pub survey: Survey,
 }
 
 /// What a solved tile gives back, halo and padding included.
@@ -65,19 +65,22 @@ pub(crate) struct Solved<'a> {
     pub positions: &'a [[f32; 3]],
     /// Empty unless they were asked for.
     pub normals: &'a [[f32; 4]],
-    pub measures: Measures,
-    pub coefficients: Coefficients,
-    pub solver: Solver,
+    pub parameters: Parameters,
+    pub iterations: u32,
+    /// As a [`Survey`]'s.
+    pub totals: Vec<f64>,
 }
 
 impl<'a> Solved<'a> {
-    pub fn new(program: &Program, read: impl Fn(BufferId) -> &'a [u32]) -> Self {
+    /// `last` is the phase up to which the tile was measured.
+    pub fn new(program: &Program, last: Phase, read: impl Fn(BufferId) -> &'a [u32]) -> Self {
+        let (parameters, iterations) = program.outcome.chosen(&read);
         Self {
             positions: cast_slice(read(program.ports[1].words.id)),
-            normals: if program.keep_normals { cast_slice(read(program.outcome.filtered.normals.id)) } else { &[] },
-            measures: pod_read_unaligned(cast_slice(read(program.measures.id))),
-            coefficients: pod_read_unaligned(cast_slice(read(program.outcome.filtered.coefficients.id))),
-            solver: pod_read_unaligned(cast_slice(read(program.outcome.filtered.solver.id))),
+            normals: program.outcome.normals.map_or(&[], |normals| cast_slice(read(normals.id))),
+            parameters,
+            iterations,
+            totals: Survey::totals(program, last, read),
         }
     }
 }

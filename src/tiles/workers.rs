@@ -9,10 +9,13 @@ use crate::cpu::Machine;
 use crate::stages::Budget;
 use crate::sync::lock;
 
-/// Counts one step, and fails if the run was cancelled or another tile has failed.
-pub(super) type CountStep<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
+/// Counts a step of a tile, given how many came before it and how many there are. Fails if the run was cancelled or
+/// another tile has failed.
+pub(super) type CountStep<'a> = &'a mut dyn FnMut(usize, usize) -> Result<(), Error>;
+/// The progress of one tile is counted in so many parts.
+const TICKS: usize = 1 << 10;
 
-/// Calls `job`, which advances `steps` times, for each tile, with the budget that it must check first. `arenas`
+/// Calls `job` for each tile, with the budget that it must check first. `arenas`
 /// keeps the threads' memory for the next call.
 ///
 /// With enough tiles and memory each thread takes whole tiles, which stay in its cache and need no barrier. Otherwise
@@ -21,13 +24,12 @@ pub(super) fn for_each_tile(
     frame: &Frame,
     plan: &Plan,
     arenas: &Mutex<Vec<Vec<u32>>>,
-    steps: usize,
     on_progress: OnProgress,
     job: impl Fn(&mut Machine, usize, Budget, CountStep) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
     let (tiles, threads) = (plan.tiling.tiles, rayon::current_num_threads());
-    // The tiles of a block have not been cut before, and may be larger than they were taken for.
-    let each = plan.bytes(frame) * if frame.surface_faces.is_some() { 3 } else { 2 } / 2;
+    // Tiles that have not been cut before may be larger than they were taken for.
+    let each = plan.bytes(frame) * if plan.measures.is_some() && frame.surface_faces.is_none() { 2 } else { 3 } / 2;
     let affordable = frame.options.memory.map_or(u64::MAX, |budget| budget / each);
     let workers = threads.min(tiles).min(affordable.try_into().unwrap_or(usize::MAX)).max(1);
     let (next, done, failure) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::<Error>::new());
@@ -56,11 +58,15 @@ pub(super) fn for_each_tile(
     arenas().truncate(workers);
     frame.topology.prepare(plan.tiling);
     let note = |result: Result<(), Error>| result.unwrap_or_else(|error| _ = failure.set(error));
-    let count_step = || failure.get().map_or_else(|| Ok(done.fetch_add(1, Relaxed) + 1), |error| Err(error.clone()));
-    let mut report_step = || report_progress(on_progress, count_step()? as f64 / (steps * tiles) as f64);
+    let count_step = |before: usize, steps: usize| {
+        let ticks = (before + 1) * TICKS / steps - before * TICKS / steps;
+        failure.get().map_or_else(|| Ok(done.fetch_add(ticks, Relaxed) + ticks), |error| Err(error.clone()))
+    };
+    let mut report_step =
+        |before, steps| report_progress(on_progress, count_step(before, steps)? as f64 / (TICKS * tiles) as f64);
     rayon::in_place_scope(|scope| {
         for _ in 1..workers {
-            scope.spawn(|_| note(work(&mut || count_step().map(drop))));
+            scope.spawn(|_| note(work(&mut |before, steps| count_step(before, steps).map(drop))));
         }
         note(work(&mut report_step));
     });

@@ -164,6 +164,21 @@ fn a_shuffled_ply_with_faults_normals_and_a_mask_is_as_in_memory() {
 }
 
 #[test]
+fn a_large_scan_has_its_noise_sampled_and_all_its_faces_counted() {
+    let (shell, mut shape) = (Shell::new(), Shape::ring(850_000, 0.2));
+    (0..shape.vertex_count()).step_by(1009).for_each(|vertex| shape.positions[3 * vertex] = f64::NAN);
+    shell.save("scan.ply", &shape);
+    let whole = shell.json("info scan.ply");
+    for bound in ["", SMALL] {
+        let report = shell.json(&format!("denoise scan.ply -o clean.ply {bound}"));
+        let apart = |field: &str| (report[field].as_f64().unwrap() / whole[field].as_f64().unwrap() - 1.0).abs();
+        assert!(apart("mean_edge_length") < 1e-5 && apart("noise") < 0.05, "{report} {whole}");
+        assert!(report["noise"] != whole["noise"] && whole["degenerate_faces"].as_u64() > Some(2000));
+        assert_eq!(report["findings"]["degenerate_faces"], whole["degenerate_faces"]);
+    }
+}
+
+#[test]
 fn an_obj_of_quads_is_as_in_memory() {
     let (shell, shape) = (Shell::new(), ring());
     fs::write(shell.path("scan.obj"), obj(&shape)).unwrap();
@@ -333,8 +348,8 @@ pub fn limited(shell: &Shell, limit: &str, line: &str) -> Command {
 #[cfg(target_os = "linux")]
 fn a_mesh_that_does_not_fit_the_machine_goes_through_blocks_unasked() {
     let shell = Shell::new();
-    shell.save("scan.ply", &Shape::ring(600_000, 0.2));
-    let mut run = limited(&shell, "-v 600000", "denoise scan.ply -o out.ply --backend cpu");
+    shell.save("scan.ply", &Shape::ring(1_000_000, 0.2));
+    let mut run = limited(&shell, "-v 500000", "denoise scan.ply -o out.ply --backend cpu");
     let said = texts(run.env("RAYON_NUM_THREADS", "2").output().unwrap(), 0).1;
     assert!(said.contains("so it is solved in blocks") && said.contains(" blocks\n"), "{said}");
 }

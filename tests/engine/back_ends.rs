@@ -127,6 +127,20 @@ fn verify_cuts_a_mesh_as_a_gpu_run_does() {
 }
 
 #[test]
+fn a_tile_is_uploaded_once() {
+    let shape = Shape::ring(20_000, 0.2);
+    let uploaded = |tile_faces, method| {
+        let options = options(|o| (o.tile_faces, o.method) = (tile_faces, method));
+        run(&GPU, &shape, &options).1.gpu.unwrap().uploaded_bytes as f64 / shape.faces().len() as f64
+    };
+    // Corners, sides and links take 12 bytes a face each, the vertices 12 in all, and the weights 6.
+    assert_below(uploaded(None, Method::Auto), 60.0, "whole");
+    for method in [Method::Auto, Method::Tv] {
+        assert_below(uploaded(Some(10_000), method), 85.0, method);
+    }
+}
+
+#[test]
 fn tiles_return_normals_in_input_order() {
     let shape = Shape::ring(10_000, 0.2).shuffled(1).0;
     let [whole, tiled] = [None, Some(2500)].map(|tile_faces| {
@@ -143,7 +157,7 @@ fn the_memory_budget_is_kept() {
     let [on_cpu, on_gpu] = both().map(|denoiser| run(denoiser, &shape, &options(|o| o.memory = Some(budget))).1);
     assert!(on_cpu.tiles > 1 && on_gpu.tiles > 1);
     let counts = on_gpu.gpu.unwrap();
-    assert!(counts.peak_bytes <= budget && counts.readbacks == 2 * on_gpu.tiles as u64, "{counts:?}");
+    assert!(counts.peak_bytes <= budget && counts.readbacks == on_gpu.tiles as u64, "{counts:?}");
 
     // Every face is within a few rings of every other, so halos must be cut short.
     let corners = (0..shape.triangles.len()).map(|i| (shapes::uniform(1, i) * shape.vertex_count() as f64) as u32);

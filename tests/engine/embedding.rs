@@ -93,7 +93,7 @@ fn interleaved_attributes_are_written_and_the_rest_is_untouched() {
 
 #[test]
 fn slices_give_the_same_bits_and_recording_only_dispatches() {
-    let shape = Shape::ring(40_000, 0.2);
+    let shape = Shape::ring(50_000, 0.2);
     let mesh = APP.pipelines.prepare(&topology(&shape), &Options::default()).unwrap();
     let buffers = [(); 3].map(|()| APP.buffer(&shape.single(), USAGE));
     let [input, at_once, sliced] = buffers.each_ref().map(|buffer| Attribute::new(buffer, 0, 12));
@@ -102,7 +102,7 @@ fn slices_give_the_same_bits_and_recording_only_dispatches() {
     APP.submit(|encoder| passes[0].record(encoder));
     assert!(passes[1].slices() > 1);
     (0..passes[1].slices()).for_each(|slice| APP.submit(|encoder| passes[1].record_slice(encoder, slice)));
-    assert!(mesh.counts().dispatches > counts.dispatches);
+    assert!((1..=2 * 350).contains(&(mesh.counts().dispatches - counts.dispatches)));
     counts.dispatches = mesh.counts().dispatches;
     assert_eq!(mesh.counts(), counts);
     assert!(mesh.read(at_once) == mesh.read(sliced) && mesh.read(sliced) != mesh.read(input));

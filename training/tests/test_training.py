@@ -8,7 +8,10 @@ import pytest
 import torch
 
 from training import export
+from training.batch import example
 from training.model import Network
+from training.score import dead_channels
+from training.simulator.patches import draw
 from training.train import Trainer
 
 TOP = Path(__file__).parents[2]
@@ -33,6 +36,16 @@ def test_the_loss_falls_and_a_run_resumes(tmp_path):
     assert resumed.step == 153
     assert all(state["step"] == 153 for state in resumed.optimisers[1].state.values())
     assert (tmp_path / "weights.bin").stat().st_size == (TOP / "assets/weights.bin").stat().st_size < 200_000
+
+
+def test_dead_channels_are_found(rng):
+    torch.manual_seed(0)
+    examples, network = [example(rng, patch) for patch in draw(rng, [], 8, False)], Network()
+    with torch.no_grad():
+        network.rounds[-1].context.listen[0].bias[:] = torch.where(torch.arange(32) < 16, -1e6, 1e6)
+    dead = dead_channels(network, examples)
+    assert dead["rounds.3.context.listen.0"] == 0.5
+    assert dead["rounds.0.perception.hidden"] < 0.5
 
 
 def test_weights_come_back_from_their_file(tmp_path):

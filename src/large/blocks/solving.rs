@@ -1,4 +1,4 @@
-//! Each block is surveyed, and then solved with the measures of the whole, as a mesh in memory is.
+//! The blocks are surveyed, or a sample of them, and then solved with the measures of the whole.
 
 use std::collections::BTreeMap;
 
@@ -51,15 +51,13 @@ fn run<T, U>(
 pub(super) struct Surveyed {
     /// As bits, since JSON has no infinity.
     totals: Vec<u64>,
-    findings: Findings,
-    joints: Vec<[Component; 2]>,
     solution: Solution,
 }
 
 pub(super) const SURVEY: Stage<Surveyed> = Stage {
     name: "surveying",
     inputs: |state| Block::inputs(state).into(),
-    subjects: |state| Some(state.surface.blocks.clone()),
+    subjects: |state| Some(state.surface.sampled.clone()),
     run: survey,
     close: after_survey,
 };
@@ -70,35 +68,19 @@ fn survey(task: &mut Task) -> Outcome<Surveyed> {
         let tally = Tally { seconds: survey.work, ..Tally::default() };
         (survey, tally)
     })?;
-    let totals = survey.totals.into_iter().map(f64::to_bits).collect();
-    Ok(Surveyed { totals, findings: survey.findings, joints: block.joints.into_iter().collect(), solution })
+    Ok(Surveyed { totals: bytemuck::cast_vec(survey.totals), solution })
 }
 
 fn after_survey(closing: &mut Closing, notes: Notes<Surveyed>) -> Outcome {
-    let (mut total, mut numbers, mut joints) = (Survey::default(), BTreeMap::<Component, u32>::new(), Vec::new());
+    let mut total = Survey::default();
     notes.each(closing.state, |state, _, block: Surveyed| {
-        total.add(&Survey {
-            totals: block.totals.into_iter().map(f64::from_bits).collect(),
-            findings: block.findings,
-            ..Survey::default()
-        });
+        total.add(&Survey { totals: bytemuck::cast_vec(block.totals), ..Survey::default() });
         state.surface.solution.add(block.solution);
-        for joint in block.joints {
-            let [a, b] = joint.map(|component| {
-                let next = numbers.len() as u32;
-                *numbers.entry(component).or_insert(next)
-            });
-            joints.push([a, b, b]);
-        }
     })?;
     let (State { surface, files, allotment, .. }, options) = (&mut *closing.state, closing.options);
     let program = Program::new(options, surface.unit(), false);
     let measures = total.measures(&program);
-    surface.measures = bytemuck::cast(measures);
-    surface.findings.add_patch(total.findings);
-    surface.findings.degenerate_faces += measures.degenerate_faces as usize;
-    surface.findings.components -=
-        (0..).zip(components(&joints, numbers.len())).filter(|&(number, lowest)| lowest != Some(number)).count();
+    (surface.measures, surface.totals) = (bytemuck::cast(measures), bytemuck::cast_vec(total.totals));
 
     closing.warning = slowness(*allotment, &program, surface.triangles, measures)
         .map_err(|cause| FileError::invalid(files[0].outline.name(), cause))?;
@@ -134,7 +116,16 @@ fn slowness(
     }
 }
 
-pub(super) const SOLVE: Stage<Solution> = Stage {
+#[derive(Deserialize, Serialize)]
+pub(super) struct Solved {
+    /// Of the census.
+    totals: Vec<u64>,
+    findings: Findings,
+    joints: Vec<[Component; 2]>,
+    solution: Solution,
+}
+
+pub(super) const SOLVE: Stage<Solved> = Stage {
     name: "denoising",
     inputs: |state| [&Block::inputs(state)[..], &[SOURCES]].concat(),
     subjects: |state| Some(state.surface.blocks.clone()),
@@ -142,18 +133,18 @@ pub(super) const SOLVE: Stage<Solution> = Stage {
     close: after_solve,
 };
 
-fn solve(task: &mut Task) -> Outcome<Solution> {
+fn solve(task: &mut Task) -> Outcome<Solved> {
     let (state, block) = (task.state, Block::gather(task)?);
     let mut own = task.scratch.own(SOURCES, task.subject)?;
     let mut mask = Some(own.take::<f32>()?).filter(|weights| !weights.is_empty());
     mask.iter_mut().for_each(|weights| weights.resize(block.points.len(), 1.0));
-    let (moved, solution) =
+    let ((moved, census), solution) =
         run(task, &block, mask, (Some(state.surface.measures()), Plan::solve), |assembly, frame| {
             let mut tally = assembly.tally(frame);
             tally.moves.vertices = block.own as u64;
-            (assembly.moved(frame, block.points.as_flattened()), tally)
+            ((assembly.moved(frame, block.points.as_flattened()), assembly.survey()), tally)
         })?;
-    let Block { points: old, topology, .. } = block;
+    let Block { points: old, topology, joints, .. } = block;
     drop(topology);
 
     // A vertex is rounded once, for the coarsest of its files, so that all of them get the same value.
@@ -192,7 +183,8 @@ fn solve(task: &mut Task) -> Outcome<Solution> {
             .put_points(places.iter().map(|place| new[place[0] as usize]))?;
     }
     outbox.finish()?;
-    Ok(solution)
+    let Survey { totals, findings, .. } = census;
+    Ok(Solved { totals: bytemuck::cast_vec(totals), findings, joints: joints.into_iter().collect(), solution })
 }
 
 /// Moves a part's vertices as the blocks have.
@@ -208,11 +200,30 @@ pub(super) fn apply_results(task: &Task, points: &mut [Point]) -> std::io::Resul
     Ok(())
 }
 
-fn after_solve(closing: &mut Closing, notes: Notes<Solution>) -> Outcome {
-    notes.each(closing.state, |state, _, block: Solution| state.surface.solution.add(block))?;
+fn after_solve(closing: &mut Closing, notes: Notes<Solved>) -> Outcome {
+    let (mut total, mut numbers, mut joints) = (Survey::default(), BTreeMap::<Component, u32>::new(), Vec::new());
+    notes.each(closing.state, |state, _, block: Solved| {
+        total.add(&Survey { totals: bytemuck::cast_vec(block.totals), findings: block.findings, ..Survey::default() });
+        state.surface.solution.add(block.solution);
+        for joint in block.joints {
+            let [a, b] = joint.map(|component| {
+                let next = numbers.len() as u32;
+                *numbers.entry(component).or_insert(next)
+            });
+            joints.push([a, b, b]);
+        }
+    })?;
     let State { mask, surface, .. } = &mut *closing.state;
+    // The census of all blocks takes the place of the sample's.
+    total.totals.extend(surface.totals.iter().skip(total.totals.len()).map(|&bits| f64::from_bits(bits)));
+    let measures = total.measures(&Program::new(closing.options, surface.unit(), false));
+    surface.measures = bytemuck::cast(measures);
+    surface.findings.add_patch(total.findings);
+    surface.findings.degenerate_faces += measures.degenerate_faces as usize;
+    surface.findings.components -=
+        (0..).zip(components(&joints, numbers.len())).filter(|&(number, lowest)| lowest != Some(number)).count();
+
     let masked = Options { mask: mask.as_ref().map(|_| Vec::new()), ..closing.options.clone() };
-    let measures = surface.measures();
     surface.solution.tally.advise(&masked, measures);
     closing.route(RESULTS, closing.state.parts.len())
 }

@@ -77,11 +77,13 @@ pub(super) struct Surface {
     pub largest_block: usize,
     /// The vertices with too many faces for one block, and the component of each in its own.
     pub hubs: Vec<(Point, Component)>,
-    /// The blocks that have faces.
+    /// The blocks that have faces, and those of them that are surveyed.
     pub blocks: Vec<usize>,
+    pub sampled: Vec<usize>,
     /// A typical edge's length.
     pub edge: f64,
-    /// The bits of the [`Measures`].
+    /// The bits of the survey's totals, and of the [`Measures`].
+    pub totals: Vec<u64>,
     pub measures: [u32; size_of::<Measures>() / 4],
     /// The rings that the rims have, if more than at first.
     pub wide_halo: Option<usize>,

@@ -234,6 +234,9 @@ fn after_weld(closing: &mut Closing, notes: Notes<Welded>) -> Outcome {
         surface.findings.welded_vertices += welded.coincident;
         welded.recounted.into_iter().for_each(|(file, count)| state.files[file].vertices -= count);
     })?;
+    let (surface, program) = (&mut closing.state.surface, Program::new(closing.options, 1.0, false));
+    let sampled = (0..surface.blocks.len()).filter(|&i| program.samples(i, surface.blocks.len(), surface.triangles));
+    surface.sampled = sampled.map(|i| surface.blocks[i]).collect();
     closing.route(RIMS, cells)
 }
 

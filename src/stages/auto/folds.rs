@@ -9,10 +9,11 @@ const RELAXING: [bool; 4] = [true, true, false, false];
 
 pub(super) fn undo_folds(s: &mut Schedule, scan: &Scan, fitted: Vectors<Vertices>) -> Vectors<Vertices> {
     let Surface { inputs: Inputs { corners, rows, links, guide, .. }, across, measures, .. } = scan.surface;
-    RELAXING.into_iter().fold(fitted, |points, relaxing| {
+    (0..RELAXING.len()).fold(fitted, |points, pass| {
+        let (relaxing, following) = (RELAXING[pass], RELAXING[..pass].contains(&false));
         let (normals, folds, unfolded) = (s.buffer(), s.buffer(), s.buffer());
         s.face_geometry(corners, points, normals);
-        s.find_folds(corners, across, scan.surface.normals, normals, points, folds);
+        s.find_folds(following.into(), corners, across, scan.surface.normals, normals, points, folds);
         s.undo_folds(
             relaxing.into(),
             guide,

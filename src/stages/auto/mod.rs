@@ -8,14 +8,12 @@ mod round;
 mod weights;
 mod widening;
 
-use bytemuck::Zeroable;
-use kernels::{Controls, Rim, SideFeatures, State};
-use weights::{PASSES, VERTEX_SWEEPS, WEIGHTS};
+use kernels::{ForFaces, ForSides, Rim, SideFeatures, State};
+use weights::{PASSES, VERTEX_SWEEPS, WEIGHTS, of_round};
 pub(super) use widening::Widening;
 
 use super::geometry::{Inputs, Ring, Surface};
-use super::semi_sparse::kernels::Rule;
-use super::semi_sparse::{Filtered, Outcome};
+use super::outcome::Outcome;
 use crate::schedule::*;
 use crate::{Options, Parameters};
 
@@ -51,13 +49,20 @@ struct Estimate {
     normals: Vectors<Faces>,
 }
 
+/// What a round's vertices tell the passes after it.
+#[derive(Clone, Copy)]
+struct Controls {
+    sides: Buffer<ForSides>,
+    faces: Buffer<ForFaces>,
+}
+
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) -> Outcome {
     let (scan, state) = start(s, surface, options);
     let mut estimate = Estimate { points: scan.points, normals: surface.normals };
-    let (mut passes, mut last) = (WEIGHTS.passes.iter(), None);
-    for (weights, count) in WEIGHTS.rounds.iter().zip(PASSES) {
-        let decided = round::remove_bands(s, &scan, &mut estimate, state, weights);
-        for weights in passes.by_ref().take(count) {
+    let mut last = None;
+    for round in 0..PASSES.len() {
+        let decided = round::remove_bands(s, &scan, &mut estimate, state, round);
+        for weights in of_round(&WEIGHTS.passes, PASSES, round) {
             estimate = pass::two_steps(s, &scan, estimate, decided.controls, pass::Plan::trained(weights));
         }
         last = Some(decided);
@@ -74,8 +79,18 @@ pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) ->
     }
     let positions = folds::undo_folds(s, &scan, estimate.points);
 
+    // The gate acts on the vertices, so the normals that are kept are those of the finished faces.
+    let normals = options.keep_normals.then(|| s.buffer());
+    normals.inspect(|&normals| s.face_geometry(corners, positions, normals));
+    let parameters = Parameters {
+        method: options.method,
+        strength: options.strength,
+        iterations: WEIGHTS.passes.len() as u32,
+        vertex_iterations: (WEIGHTS.passes.len() * VERTEX_SWEEPS) as u32,
+        ..Parameters::default()
+    };
     let share = 1.0 - (1.0 - options.strength).max(0.0).powi(2);
-    Outcome { positions, filtered: account(s, surface, options, positions), share }
+    Outcome { positions, normals, share, parameters, admm: None }
 }
 
 fn start(s: &mut Schedule, surface: &Surface, options: &Options) -> (Scan, Buffer<State>) {
@@ -87,24 +102,4 @@ fn start(s: &mut Schedule, surface: &Surface, options: &Options) -> (Scan, Buffe
     s.start_state(&WEIGHTS.start, rows, links, across, rim, normals, positions, points, state);
     s.start_sides(corners, across, normals, points, sides);
     (Scan { surface: *surface, ring, rim, points, sides, told: options.noise.is_some().into() }, state)
-}
-
-/// What a report takes. The default has none of the paper's coefficients, and its gate acts on the vertices, so its
-/// normals are those of the finished faces.
-fn account(s: &mut Schedule, surface: &Surface, options: &Options, positions: Vectors<Vertices>) -> Filtered {
-    let iterations = WEIGHTS.passes.len() as u32;
-    let parameters = Parameters {
-        method: options.method,
-        strength: options.strength,
-        iterations,
-        vertex_iterations: iterations * VERTEX_SWEEPS as u32,
-        ..Parameters::default()
-    };
-    let (normals, coefficients, solver) = (s.buffer(), s.buffer(), s.buffer());
-    s.choose_coefficients(Rule::zeroed(), surface.measures, coefficients);
-    s.reset_solver(iterations, solver);
-    if options.keep_normals {
-        s.face_geometry(surface.inputs.corners, positions, normals);
-    }
-    Filtered { normals, coefficients, solver, parameters }
 }

@@ -25,17 +25,11 @@ impl Plan {
     }
 }
 
-pub(super) fn two_steps(
-    s: &mut Schedule,
-    scan: &Scan,
-    estimate: Estimate,
-    controls: Buffer<Controls>,
-    plan: Plan,
-) -> Estimate {
+pub(super) fn two_steps(s: &mut Schedule, scan: &Scan, estimate: Estimate, controls: Controls, plan: Plan) -> Estimate {
     let Surface { inputs: Inputs { corners, rows, links, guide, .. }, across, measures, .. } = scan.surface;
     s.phase = Phase::Normals;
     let (vectors, blends, weights, normals) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
-    s.weigh_faces(plan.blend, corners, scan.sides, controls, estimate.points, vectors, blends);
+    s.weigh_faces(plan.blend, corners, scan.sides, controls.faces, estimate.points, vectors, blends);
     s.weigh_sides(
         plan.sides,
         plan.pace,
@@ -43,7 +37,7 @@ pub(super) fn two_steps(
         corners,
         across,
         scan.sides,
-        controls,
+        controls.sides,
         estimate.normals,
         vectors,
         weights,

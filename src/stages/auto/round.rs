@@ -1,7 +1,7 @@
 //! A round's first half: it splits the heights into bands, runs the network, and removes a share of each band.
 
 use super::kernels::{Fans, State};
-use super::weights::Round;
+use super::weights::{Context, LISTENING, PERCEIVING, WEIGHTS, of_round};
 use super::{Controls, Estimate, Scan, Vectors};
 use crate::schedule::*;
 use crate::stages::geometry::Inputs;
@@ -14,7 +14,7 @@ const CONTEXT_TAPS: [usize; 2] = [3, 14];
 /// What a round leaves for the steps after it.
 #[derive(Clone, Copy)]
 pub(super) struct Decided {
-    pub controls: Buffer<Controls>,
+    pub controls: Controls,
     /// On whether there is any noise.
     pub votes: Vectors<Vertices>,
     pub fans: Buffer<Fans>,
@@ -25,13 +25,16 @@ pub(super) fn remove_bands(
     scan: &Scan,
     estimate: &mut Estimate,
     state: Buffer<State>,
-    weights: &'static Round,
+    round: usize,
 ) -> Decided {
+    let weights = &WEIGHTS.rounds[round];
     let (Inputs { rows, links, guide, .. }, ring, measures) = (scan.surface.inputs, scan.ring, scan.surface.measures);
     s.phase = Phase::Normals;
     let (normals, fans, heights, features) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.measure_fans(rows, links, scan.rim, estimate.normals, scan.points, estimate.points, normals, fans);
-    let [near, middle, far] = ring.taps(s, normals, NORMAL_TAPS);
+    // The last tap only gives features, which a round that does not perceive has no use for.
+    let farthest = NORMAL_TAPS[1 + PERCEIVING[round]];
+    let [near, middle, far] = ring.taps(s, normals, [NORMAL_TAPS[0], NORMAL_TAPS[1], farthest]);
     s.measure_heights(scan.told, measures, near, middle, far, state, fans, heights, features);
 
     let mut levels = vec![heights];
@@ -43,13 +46,18 @@ pub(super) fn remove_bands(
     let ([a, b, c, d, e, f], bands) = (HEIGHT_TAPS.map(|k| levels[k]), s.buffer());
     s.mix_bands(&weights.bands, a, b, c, d, e, f, bands);
 
-    let (for_ring, for_all) = (s.buffer(), s.buffer());
-    s.perceive(&weights.perceive, bands, features, state, for_ring, for_all);
-    let [nearer, farther] = ring.taps(s, for_all, CONTEXT_TAPS);
-    s.listen(&weights.listen, rows, ring.neighbours, ring.shares, for_ring, nearer, farther, state);
+    for layers in of_round(&WEIGHTS.perceptions, PERCEIVING, round) {
+        s.perceive(layers, bands, features, state);
+    }
+    for Context { tell, listen } in of_round(&WEIGHTS.contexts, LISTENING, round) {
+        let (for_ring, for_all) = (s.buffer(), s.buffer());
+        s.tell(tell, state, for_ring, for_all);
+        let [nearer, farther] = ring.taps(s, for_all, CONTEXT_TAPS);
+        s.listen(listen, rows, ring.neighbours, ring.shares, for_ring, nearer, farther, state);
+    }
 
-    let (moved, controls, votes) = (s.buffer(), s.buffer(), s.buffer());
-    s.decide(&weights.decide, guide, measures, state, bands, fans, estimate.points, moved, controls, votes);
+    let (moved, sides, faces, votes) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
+    s.decide(&weights.decide, guide, measures, state, bands, fans, estimate.points, moved, sides, faces, votes);
     estimate.points = moved;
-    Decided { controls, votes, fans }
+    Decided { controls: Controls { sides, faces }, votes, fans }
 }

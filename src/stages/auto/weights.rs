@@ -3,22 +3,42 @@
 use super::kernels::*;
 
 /// How often each round filters the normals and fits the vertices to them.
-pub(super) const PASSES: [usize; 4] = [1, 1, 2, 2];
+pub(super) const PASSES: [usize; ROUNDS] = [1, 1, 2, 2];
+/// Whether it takes its measures into the state, and whether its vertices talk: 1 if so.
+pub(super) const PERCEIVING: [usize; ROUNDS] = [1, 0, 0, 1];
+pub(super) const LISTENING: [usize; ROUNDS] = [1, 0, 1, 1];
 pub(super) const VERTEX_SWEEPS: usize = 4;
+const ROUNDS: usize = 4;
 
 #[repr(C)]
 pub(super) struct Weights {
     pub start: start_state::Layers,
-    pub rounds: [Round; PASSES.len()],
-    pub passes: [Pass; PASSES[0] + PASSES[1] + PASSES[2] + PASSES[3]],
+    pub rounds: [Round; ROUNDS],
+    pub perceptions: [perceive::Layers; total(&PERCEIVING)],
+    pub contexts: [Context; total(&LISTENING)],
+    pub passes: [Pass; total(&PASSES)],
+}
+
+const fn total(counts: &[usize]) -> usize {
+    if let [first, rest @ ..] = counts { *first + total(rest) } else { 0 }
+}
+
+/// Those of some `layers` that one round has, given how many each has.
+pub(super) fn of_round<T>(layers: &'static [T], counts: [usize; ROUNDS], round: usize) -> &'static [T] {
+    &layers[total(&counts[..round])..][..counts[round]]
 }
 
 #[repr(C)]
 pub(super) struct Round {
     pub bands: Layer<LEVELS, BANDS>,
-    pub perceive: perceive::Layers,
-    pub listen: listen::Layers,
     pub decide: Layer<STATE, OUTPUTS>,
+}
+
+/// What the vertices tell each other.
+#[repr(C)]
+pub(super) struct Context {
+    pub tell: Layer<STATE, 12>,
+    pub listen: listen::Layers,
 }
 
 #[repr(C)]

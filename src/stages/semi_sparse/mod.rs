@@ -6,6 +6,7 @@ pub(crate) mod kernels;
 use kernels::{Coefficients, Rule, Solver};
 
 use super::geometry::{Inputs, Surface};
+use super::outcome::{Admm, Outcome};
 use crate::schedule::*;
 use crate::{Method, Options, Parameters};
 
@@ -15,31 +16,24 @@ pub(super) const HALO: usize = 12;
 const PENALTY_PER_ALPHA: f32 = 3.7;
 const PENALTY_PER_BETA: f32 = 0.07;
 
-/// Filtered normals, and how they came about.
-#[derive(Clone, Copy)]
-pub(crate) struct Filtered {
-    pub normals: Buffer<PerFace<Float4>>,
-    pub coefficients: Buffer<Record<Coefficients>>,
-    pub solver: Buffer<Record<Solver>>,
-    /// The parameters that are known before the run. The coefficients give the rest.
-    pub parameters: Parameters,
-}
-
-/// What a method gives back.
-pub(crate) struct Outcome {
-    /// The new positions, in a buffer other than the surface's.
-    pub positions: Buffer<PerVertex<Float4>>,
-    pub filtered: Filtered,
-    /// Of each displacement that is kept.
-    pub share: f32,
-}
-
 pub(super) fn denoise(s: &mut Schedule, surface: &Surface, options: &Options) -> Outcome {
+    let parameters = Parameters {
+        method: options.method,
+        strength: options.strength,
+        iterations: options.iterations.unwrap_or(30),
+        cg_steps: options.cg_steps.unwrap_or(4),
+        tolerance: options.tolerance.unwrap_or(1e-9),
+        vertex_iterations: options.vertex_iterations.unwrap_or(35),
+        ..Parameters::default()
+    };
     s.phase = Phase::Normals;
-    let filtered = filter_normals(s, surface, options);
+    let (coefficients, solver) = (s.buffer(), s.buffer());
+    s.choose_coefficients(rule(options), surface.measures, coefficients);
+    let normals = filter_normals(s, surface, &parameters, coefficients, solver);
     s.phase = Phase::Vertices;
-    let positions = update_vertices(s, surface, filtered.normals, filtered.parameters.vertex_iterations);
-    Outcome { positions, filtered, share: 1.0 }
+    let positions = update_vertices(s, surface, normals, parameters.vertex_iterations);
+    let normals = options.keep_normals.then_some(normals);
+    Outcome { positions, normals, share: 1.0, parameters, admm: Some(Admm { coefficients, solver }) }
 }
 
 /// The weights and penalties grow in proportion to the noise, unless the caller gives them.
@@ -69,26 +63,20 @@ fn rule(options: &Options) -> Rule {
 }
 
 /// Each filtered normal comes with its face's area.
-fn filter_normals(s: &mut Schedule, surface: &Surface, options: &Options) -> Filtered {
-    let parameters = Parameters {
-        method: options.method,
-        strength: options.strength,
-        iterations: options.iterations.unwrap_or(30),
-        cg_steps: options.cg_steps.unwrap_or(4),
-        tolerance: options.tolerance.unwrap_or(1e-9),
-        vertex_iterations: options.vertex_iterations.unwrap_or(35),
-        ..Parameters::default()
-    };
-    let (coefficients, solver) = (s.buffer(), s.buffer());
-    s.choose_coefficients(rule(options), surface.measures, coefficients);
-
+fn filter_normals(
+    s: &mut Schedule,
+    surface: &Surface,
+    parameters: &Parameters,
+    coefficients: Buffer<Record<Coefficients>>,
+    solver: Buffer<Record<Solver>>,
+) -> Buffer<PerFace<Float4>> {
     let Surface { inputs: Inputs { corners, .. }, across, positions, normals: noisy, .. } = *surface;
     let (lengths, stencil, matrix) = (s.buffer(), s.buffer(), s.buffer());
     s.measure_sides(corners, across, positions, lengths);
     s.assemble_system(coefficients, across, noisy, lengths, stencil, matrix);
 
     let (x, normals, duals, flux, search) = (s.buffer(), s.buffer(), s.buffer(), s.buffer(), s.buffer());
-    s.reset_solver(0, solver);
+    s.reset_solver(solver);
     s.admm_start(noisy, x, normals, duals, flux, search);
 
     let (residual, image, sums) = (s.buffer(), s.buffer(), s.buffer());
@@ -103,7 +91,7 @@ fn filter_normals(s: &mut Schedule, surface: &Surface, options: &Options) -> Fil
         s.admm_shrink(soft, coefficients, solver, across, lengths, x, normals, duals, flux, sums);
         s.admm_check(parameters.tolerance, sums, solver);
     }
-    Filtered { normals, coefficients, solver, parameters }
+    normals
 }
 
 /// Fits the vertices to `normals` by Jacobi sweeps, and returns their positions.

@@ -36,9 +36,11 @@ pub(super) fn survey(
     request: Request,
 ) -> Buffer<Record<Measures>> {
     let Inputs { corners, rows, links, .. } = *inputs;
-    s.phase = Phase::Survey;
+    s.phase = Phase::Census;
     let (normals, moments, across) = (s.buffer(), s.buffer(), s.buffer());
     s.survey_faces(corners, positions, normals, moments);
+
+    s.phase = Phase::Survey;
     s.link_faces(inputs.across, normals, across);
     let ring = Ring::new(s, inputs, across, DAMPING);
 
@@ -63,7 +65,10 @@ pub(super) fn survey(
     let [bands, edge_means, coarse] = [at_vertices, edge_means, coarse].map(|found| ring.diffuse(s, found, POOLING));
 
     let (histograms, sums, measures) = (s.buffer(), s.buffer(), s.buffer());
-    s.survey_noise(corners, across, normals, bands, edge_means, coarse, histograms, sums);
+    s.survey_noise(corners, across, bands, edge_means, coarse, histograms, sums);
+    // A tile's sums are read after its solve.
+    let (moments, histograms, sums) = (s.keep(moments), s.keep(histograms), s.keep(sums));
+    s.phase = Phase::Measure;
     s.measure(request, moments, histograms, sums, measures);
     measures
 }

@@ -17,16 +17,18 @@ kernel!(
         fans: In<Fans>,
         positions: In<PerVertex<Float4>>,
         moved: Out<PerVertex<Float4>>,
-        controls: Out<Controls>,
+        for_sides: Out<ForSides>,
+        for_faces: Out<ForFaces>,
         votes: Out<PerVertex<Float4>>,
     ) {
-        let (outputs, mut lift) = (layer.apply(&state.load_columns(at)), at.splat(0.0));
+        let (outputs, mut lift) = (layer.apply(at, &(at, state)), at.splat(0.0));
         for k in 0..BANDS {
             lift = outputs[k].max(-2.0).min(2.0).mul_add(bands.load_column(at, k), lift);
         }
-        for k in 0..3 {
-            controls.store_column(at, k, from_four(&outputs[BANDS + 4 * k..]));
+        for k in 0..2 {
+            for_sides.store_column(at, k, from_four(&outputs[BANDS + 4 * k..]));
         }
+        for_faces.store(at, from_four(&outputs[BANDS + SIDE..]));
         let [slide, back, step, vote] = four(from_four(&outputs[OUTPUTS - 4..]));
         votes.store(at, vec4(at.zero(), vote));
 

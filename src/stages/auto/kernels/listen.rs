@@ -25,12 +25,12 @@ kernel!(
         farther: In<PerVertex<Float4>>,
         state: InOut<State>,
     ) {
-        let mut inputs = [at.splat(0.0); INPUTS];
+        let [mut from_ring, mut from_beyond] = [[at.splat(0.0); 8]; 2];
         for k in 0..2 {
-            inputs[4 * k..][..4].copy_from_slice(&four(ring_mean(at, rows, ring, shares, for_ring, k as u32).components()));
+            let mean = ring_mean(at, rows, ring, shares, for_ring, k as u32).components();
+            from_ring[4 * k..][..4].copy_from_slice(&four(mean));
+            from_beyond[4 * k..][..4].copy_from_slice(&four([nearer, farther][k].load(at)));
         }
-        inputs[8..12].copy_from_slice(&four(nearer.load(at)));
-        inputs[12..16].copy_from_slice(&four(farther.load(at)));
-        update_state(at, &layers.hidden, &layers.change, &mut inputs, state);
+        update_state(at, &layers.hidden, &layers.change, (&from_ring, &from_beyond), state);
     }
 );

@@ -19,6 +19,11 @@ kernel!(
         for (k, level) in [first, second, third, fourth, fifth, sixth].into_iter().enumerate() {
             levels[4 * k..][..4].copy_from_slice(&four(level.load(at)));
         }
-        bands.store_columns(at, mixing.apply(&levels));
+        mixing.each_output(
+            at,
+            (&levels, &[], &[]),
+            #[inline(always)]
+            |k, band| bands.store_column(at, k, band),
+        );
     }
 );

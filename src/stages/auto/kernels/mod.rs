@@ -24,12 +24,13 @@ pub(crate) mod perceive;
 mod shared;
 mod start_sides;
 pub(crate) mod start_state;
+mod tell;
 mod undo_folds;
 mod weigh_faces;
 pub(crate) mod weigh_sides;
 
 use bytemuck::{Pod, Zeroable};
-pub(crate) use layer::Layer;
+pub(crate) use layer::{Channels, Layer};
 pub(crate) use shared::*;
 
 use crate::stages::common::*;

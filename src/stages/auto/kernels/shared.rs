@@ -14,8 +14,9 @@ pub(crate) const SIDE_FEATURES: usize = 8;
 pub(crate) const OUTPUTS: usize = 32;
 
 pub(crate) type State = PerVertex<f32, STATE>;
-/// What a vertex tells its sides, twice four, and then its faces.
-pub(crate) type Controls = PerVertex<Float4, 3>;
+/// What a vertex tells its sides, and its faces.
+pub(crate) type ForSides = PerVertex<Float4, 2>;
+pub(crate) type ForFaces = PerVertex<Float4>;
 
 /// The other corners of each link's face, and the first of them again if the edge to it has two faces. Where there is
 /// no such vertex, it names the link's own.
@@ -70,7 +71,7 @@ impl Pace {
 /// A logarithm that is 0 at a square of 0.01, and flat below `floor`.
 #[inline(always)]
 pub(super) fn level<S: Simd>(square: Float<S>, floor: f32) -> Float<S> {
-    (square + floor).log().mul_add(0.25, 1.15)
+    (square + floor).scaled_log(0.25, 1.15)
 }
 
 #[inline(always)]
@@ -99,22 +100,26 @@ pub(super) fn from_four<S: Simd>(values: &[Float<S>]) -> Vec4<S> {
     vec4(vec3(values[0], values[1], values[2]), values[3])
 }
 
-/// Adds the output of two layers to each vertex's state, and returns it. The state is the last of their inputs.
+/// Adds the output of two layers to each vertex's state. They take two runs of inputs, and then the state.
 #[inline(always)]
 pub(super) fn update_state<S: Simd, const INPUTS: usize>(
     at: At<S, Vertices>,
     hidden: &Layer<INPUTS, STATE>,
     change: &Layer<STATE, STATE>,
-    inputs: &mut [Float<S>; INPUTS],
+    (first, second): (&impl Channels<S>, &impl Channels<S>),
     state: InOut<State>,
-) -> [Float<S>; STATE] {
-    for k in 0..STATE {
-        inputs[INPUTS - STATE + k] = state.load_column(at, k);
-    }
-    let mut updated = change.apply(&hidden.rectify(inputs));
-    for (k, channel) in updated.iter_mut().enumerate() {
-        *channel += state.load_column(at, k);
-        state.store_column(at, k, *channel);
-    }
-    updated
+) {
+    let mut rectified = [at.splat(0.0); STATE];
+    hidden.each_output(
+        at,
+        (first, second, &(at, state)),
+        #[inline(always)]
+        |k, sum| rectified[k] = sum.max(0.0),
+    );
+    change.each_output(
+        at,
+        (&rectified, &[], &[]),
+        #[inline(always)]
+        |k, sum| state.store_column(at, k, state.load_column(at, k) + sum),
+    );
 }

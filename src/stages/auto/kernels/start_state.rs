@@ -32,19 +32,17 @@ kernel!(
             let (own, other) = (normals.gather(face), normals.gather(face_of(across.gather_column(face, previous(j)))));
             let (turn, both) = (square(own.xyz - other.xyz), own.w + other.w + 1e-18);
             let (unequal, length) = ((own.w - other.w) / both, square(positions.gather(end).xyz - point));
-            let spoke = layers.spokes.rectify(&[
+            let spoke = layers.spokes.apply(at, &[
                 level(turn, 1e-6),
                 turn,
                 level(unequal * unequal, 1e-4),
                 unequal * unequal,
                 level((0.01 * length / both).min(HUGE), 1e-5),
                 level((0.01 * length / (size * size)).min(HUGE), 1e-5),
-                zero,
-                zero,
             ]);
             let counted = (!end.eq(at.index())).keep(at.splat(1.0));
             for k in 0..8 {
-                sums[k] = spoke[k].mul_add(counted, sums[k]);
+                sums[k] = spoke[k].max(0.0).mul_add(counted, sums[k]);
             }
             count += counted;
         }
@@ -52,7 +50,7 @@ kernel!(
         for sum in &mut sums {
             *sum = *sum * share;
         }
-        state.store_columns(at, layers.start.apply(&sums));
+        state.store_columns(at, layers.start.apply(at, &sums));
         points.store(at, vec4(point, size));
     }
 );

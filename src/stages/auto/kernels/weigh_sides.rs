@@ -29,7 +29,7 @@ kernel!(
         corners: In<PerSide<u32>>,
         across: In<PerSide<u32>>,
         sides: In<SideFeatures>,
-        controls: In<Controls>,
+        for_sides: In<ForSides>,
         filtered: In<PerFace<Float4>>,
         vectors: In<PerFace<Float4>>,
         weights: Out<PerSide<f32>>,
@@ -37,8 +37,10 @@ kernel!(
         let (own, guide, vertices) = (vectors.load(at), filtered.load(at).xyz, corners.load_three(at, 0));
         let normal = soft_unit(own.xyz, 1e-12);
         let misfit = level(square(guide - normal), 1e-4);
-        let told =
-            per_side!(|j| [four(controls.gather_column(vertices[j], 0)), four(controls.gather_column(vertices[j], 1))]);
+        let told = per_side!(|j| [
+            four(for_sides.gather_column(vertices[j], 0)),
+            four(for_sides.gather_column(vertices[j], 1))
+        ]);
         for j in 0..3 {
             let other = face_of(across.load_column(at, j));
             let (theirs, their_guide) = (vectors.gather(other), filtered.gather(other).xyz);
@@ -52,7 +54,7 @@ kernel!(
                 sides.load_column(at, SCANNED_TURNS + j),
                 sides.load_column(at, LENGTHS + j),
             ];
-            let (hidden, mut logit) = (layers.hidden.apply(&features), at.splat(layers.bias[0]));
+            let (hidden, mut logit) = (layers.hidden.apply(at, &features), at.splat(layers.bias[0]));
             for k in 0..SIDE {
                 let [apex, start, end] = per_side!(|i| told[(j + i) % 3][k / 4][k % 4]);
                 let channel = (apex.mul_add(APEX[k], start + end) + hidden[k]).max(0.0);

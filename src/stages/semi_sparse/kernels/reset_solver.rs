@@ -3,8 +3,8 @@
 use super::*;
 
 kernel!(
-    /// Clears the solver's scalars for a new run. One with no stopping rule counts its iterations in advance.
-    fn reset_solver<S: Simd>(at: At<S, One>, iterations: Constants<u32>, solver: Out<Record<Solver>>) {
-        solver.set(at, Solver { iterations: *iterations as f32, ..Solver::default() });
+    /// Clears the solver's scalars for a new run.
+    fn reset_solver<S: Simd>(at: At<S, One>, solver: Out<Record<Solver>>) {
+        solver.set(at, Solver::default());
     }
 );

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::*;
+pub(crate) use crate::stages::outcome::{Coefficients, Solver};
 
 /// How the paper's coefficients follow from the noise's level σ and width ℓ.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -15,33 +16,6 @@ pub(crate) struct Rule {
     pub lambda: f32,
     pub sigma_e: f32,
     pub sigma_l: f32,
-}
-
-/// The paper's λ, α, β, ρ₁, ρ₂, σ_e and σ_l.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Coefficients {
-    pub lambda: f32,
-    pub alpha: f32,
-    pub beta: f32,
-    pub rho1: f32,
-    pub rho2: f32,
-    pub sigma_e: f32,
-    pub sigma_l: f32,
-}
-
-/// The scalars of ADMM and of conjugate gradients.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(crate) struct Solver {
-    pub step_length: f32,
-    /// How much of the last search direction goes into the next.
-    pub momentum: f32,
-    /// The residual's squared norm in the preconditioner's metric.
-    pub residual: f32,
-    pub iterations: f32,
-    /// 1 once the stopping rule is met. The solver's kernels then do nothing.
-    pub converged: f32,
 }
 
 /// The system matrix has 9 entries off the diagonal in each row, then the diagonal.

@@ -56,16 +56,15 @@ kernel!(
     fn measure<S: Simd>(
         at: At<S, One>,
         request: Constants<Request>,
-        moments: In<Sums<4>>,
+        moments: In<Sums<8>>,
         histograms: In<Histograms>,
         sums: In<Sums<8>>,
         measures: Out<Record<Measures>>,
     ) {
         let counts = histograms.totals();
         let linked: f32 = counts[..LONE_BIN as usize].iter().sum();
-        let faces = linked + counts[LONE_BIN as usize];
-        let [x, y, z, unit] = if faces > 0.0 { moments.totals().map(|sum| sum / faces) } else { [0.0, 0.0, 0.0, 1.0] };
-        let degenerate_faces = counts[DEGENERATE_BIN as usize];
+        let [x, y, z, edges, faces, degenerate_faces, ..] = moments.totals();
+        let [x, y, z, unit] = if faces > 0.0 { [x, y, z, edges].map(|sum| sum / faces) } else { [0.0, 0.0, 0.0, 1.0] };
         let mut m = Measures { centre: [x, y, z], unit, degenerate_faces, ..Measures::default() };
 
         let quantiles = |share: f32| [0, 1, 2].map(|band| quantile(&counts, band, share * linked));

@@ -5,14 +5,13 @@ use bytemuck::{Pod, Zeroable};
 use super::*;
 
 pub(crate) const HISTOGRAM: usize = 64;
-/// One for each band. It has four bins an octave, then one for faces with no neighbour and one for those left out.
+/// One for each band. It has four bins an octave, then one for faces that have no neighbour or are left out.
 pub(crate) type Histograms = Sums<{ 4 * HISTOGRAM }>;
 /// Shifting a float by this leaves its exponent and two bits of its fraction, which number its bin.
 pub(crate) const BIN_SHIFT: u32 = 21;
 /// The first bin starts at 2⁻¹³ edge lengths, where single precision's rounding takes over.
 pub(crate) const FIRST_BIN: u32 = (127 - 13) * 4;
 pub(crate) const LONE_BIN: u32 = 62;
-pub(crate) const DEGENERATE_BIN: u32 = 63;
 pub(crate) const LAST_BIN: u32 = FIRST_BIN + LONE_BIN - 1;
 
 /// The squared difference below which two normals are the same but for rounding.
