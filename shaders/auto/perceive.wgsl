@@ -10,7 +10,7 @@ struct Layers { hidden: Layer64x32, change: Layer32x32 }
 @group(0) @binding(2) var<storage, read> features: array<f32>;
 @group(0) @binding(3) var<storage, read_write> state: array<f32>;
 
-fn input_product(w: array<Row, 2>, x: Inputs) -> vec4f { return product(w[0], x[0]) + product(w[1], x[1]); }
+fn input_product(w: array<Row, 2>, x: Inputs) -> vec4f { return state_product(w, x); }
 
 fn levels_at(vertex: u32, four: u32) -> vec4f {
     let band = bands_at(vertex, four);

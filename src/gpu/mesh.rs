@@ -11,8 +11,9 @@ use wgpu::BufferUsages as Usage;
 use super::pipelines::Compiled;
 use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
+use crate::cpu::Machine;
 use crate::platform::block_on;
-use crate::schedule::{Access, Argument, BufferId, Domain, Sizes};
+use crate::schedule::{Access, Argument, BufferId, Domain, Phase, Sizes};
 use crate::stages::{Budget, Guide, Measures, Program, Receipt};
 use crate::topology::Tiling;
 use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
@@ -202,8 +203,8 @@ impl Mesh {
         self.0.counted.counts()
     }
 
-    /// Reads back what the last submitted frame measured and chose. This waits for the device, so keep it out of the
-    /// frame loop. Times are zero, and a frame's non-finite vertices show only as degenerate faces.
+    /// Reads back what the last submitted frame measured and chose. This waits for the device, and may measure the
+    /// frame's noise on the CPU, so keep it out of the frame loop. Times are zero, and a frame's non-finite vertices show only as degenerate faces.
     ///
     /// # Errors
     /// [`Error::Device`] if the device was lost.
@@ -217,11 +218,15 @@ impl Mesh {
     /// As [`report`](Self::report).
     pub async fn report_async(&self) -> Result<Report, Error> {
         let Resources { counted, program, capacity, findings, .. } = &*self.0;
-        let records: Vec<BufferId> = program.outcome.records().chain([program.measures.id]).collect();
+        let mut records: Vec<BufferId> = program.outcome.records().collect();
+        if program.needs_measures { records.push(program.measures.id) } else { records.extend(program.survey_inputs()) }
         let parts = records.iter().map(|&id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)));
         let words = counted.read(&parts.collect::<Vec<_>>()).await?;
         let read: HashMap<BufferId, Vec<u32>> = records.into_iter().zip(words).collect();
-        let measures: Measures = pod_read_unaligned(cast_slice(&read[&program.measures.id]));
+        let measures: Measures = read.get(&program.measures.id).map_or_else(
+            || survey(program, *capacity, |id| &read[&id]),
+            |words| pod_read_unaligned(cast_slice(words)),
+        );
         let (parameters, iterations) = program.outcome.chosen(|id| &read[&id]);
         Ok(Report {
             backend: Backend::Gpu,
@@ -272,6 +277,16 @@ impl std::fmt::Debug for Mesh {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Mesh of {} vertices", self.0.vertex_count)
     }
+}
+
+/// Measures a frame whose pass has left that out. The device's working memory may be in use, so the CPU does it.
+fn survey<'a>(program: &Program, sizes: Sizes, read: impl Fn(BufferId) -> &'a [u32]) -> Measures {
+    let mut machine = Machine::new(&program.schedule, true);
+    machine.resize(sizes);
+    program.survey_inputs().into_iter().for_each(|id| machine.write(id, read(id)));
+    let steps = program.schedule.steps_in(|phase| (Phase::Census..=Phase::Measure).contains(&phase));
+    steps.into_iter().for_each(|step| machine.run(step));
+    machine.read_record(program.measures)
 }
 
 /// Fails unless no submission is `missing` from a receipt.

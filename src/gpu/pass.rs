@@ -128,7 +128,9 @@ impl Pass {
                 usable(step.phase).then(|| made.entry(key).or_insert_with(|| pass.bind_group(step)).clone())
             })
             .collect();
-        pass.slices = pass.slice(&schedule.steps_in(|phase| usable(phase) && phase != Phase::Receipt));
+        // A survey that only the report needs waits until that is asked for.
+        let is_needed = |phase| phase != Phase::Receipt && (phase != Phase::Survey || program.needs_measures);
+        pass.slices = pass.slice(&schedule.steps_in(|phase| usable(phase) && is_needed(phase)));
         Ok(pass)
     }
 

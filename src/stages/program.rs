@@ -23,6 +23,8 @@ pub(crate) struct Program {
     /// Positions in, positions out and, if asked for, vertex normals out.
     pub ports: Vec<Port>,
     pub measures: Buffer<Record<Measures>>,
+    /// What the survey reads. An embedded mesh keeps it, so that a frame can be surveyed after its solve.
+    pub(super) surveyed: Buffer<PerVertex<Float4>>,
     pub outcome: Outcome,
     /// What the default removes beyond the noise that it finds.
     widening: Option<auto::Widening>,
@@ -34,8 +36,9 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    /// `unit` is the length, in the mesh's own unit, that is 1 in the positions that the program is given.
-    pub fn new(options: &Options, unit: f64, vertex_normals: bool) -> Self {
+    /// `unit` is the length, in the mesh's own unit, that is 1 in the positions that the program is given. An
+    /// `embedded` one can also write vertex normals.
+    pub fn new(options: &Options, unit: f64, embedded: bool) -> Self {
         let (mut schedule, rows) = Schedule::new();
         let s = &mut schedule;
         let inputs = Inputs {
@@ -49,10 +52,11 @@ impl Program {
             guide: s.input(),
         };
         let ports: Vec<Port> =
-            (0..2 + usize::from(vertex_normals)).map(|_| Port { placement: s.input(), words: s.input() }).collect();
+            (0..2 + usize::from(embedded)).map(|_| Port { placement: s.input(), words: s.input() }).collect();
 
         let loaded = io::load(s, &inputs, ports[0]);
-        let measures = survey::survey(s, &inputs, loaded.unscaled, survey::request(options, unit));
+        let surveyed = if embedded { s.keep(loaded.unscaled) } else { loaded.unscaled };
+        let measures = survey::survey(s, &inputs, surveyed, survey::request(options, unit));
         let surface = io::surface(s, inputs, loaded, measures);
 
         let idle = || Options { iterations: Some(0), vertex_iterations: Some(0), ..options.clone() };
@@ -81,7 +85,7 @@ impl Program {
         s.allocate();
         let spaced = |argument: &Argument| size_of_val(argument.fixed().unwrap_or_default()).next_multiple_of(256);
         let uniform_bytes = s.fixed_arguments().iter().map(spaced).sum::<usize>() as u64 + 1024;
-        Self { schedule, inputs, ports, measures, outcome, widening, needs_measures, receipt, uniform_bytes }
+        Self { schedule, inputs, ports, measures, surveyed, outcome, widening, needs_measures, receipt, uniform_bytes }
     }
 
     /// Whether to survey one of the `parts`, tiles or blocks, that so many `faces` are cut into. The others have only

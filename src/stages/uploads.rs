@@ -56,6 +56,12 @@ impl Program {
         ids
     }
 
+    /// Those from which an embedded mesh's last frame can be surveyed.
+    pub fn survey_inputs(&self) -> [BufferId; 5] {
+        let Inputs { corners, across, rows, links, .. } = self.inputs;
+        [corners.id, across.id, rows.id, links.id, self.surveyed.id]
+    }
+
     /// The working memory for a patch: the schedule's buffers, a copy of the results, and a GPU's uniforms.
     pub fn bytes(&self, sizes: Sizes) -> u64 {
         self.schedule.bytes(sizes) + self.readback_bytes(sizes) + self.uniform_bytes

@@ -87,7 +87,7 @@ impl OnGpu<'_> {
         let (program, mut assembly) = (&*frame.program, Assembly::new(frame, plan));
         self.kept.retain(|&(tiling, _), _| tiling == plan.tiling);
         let start = async |run: &mut Self, number: usize, tile: Option<Tile>, on_progress: OnProgress<'_>| {
-            let steps = program.solve_steps(plan.measured_up_to(frame, number));
+            let last = plan.measured_up_to(frame, number);
             let share = if let Some(tile) = tile {
                 run.session()?.load(tile.patch.sizes, tile.uploads(program));
                 tile.share(program)
@@ -97,10 +97,10 @@ impl OnGpu<'_> {
                 share
             };
             run.session()?.write(program.measures.id, bytemuck::cast_slice(&[plan.given_measures()]));
-            run.submit(frame, plan, number, &steps, on_progress).await.map(|()| (number, share))
+            run.submit(frame, plan, number, &program.solve_steps(last), on_progress).await.map(|()| (number, last, share))
         };
-        self.for_each_tile(frame, plan, &program.results(), on_progress, start, |(number, share), read| {
-            assembly.add(number, share, Solved::new(program, plan.measured_up_to(frame, number), |id| &read[&id]));
+        self.for_each_tile(frame, plan, &program.results(), on_progress, start, |(number, last, share), read| {
+            assembly.add(number, share, Solved::new(program, last, |id| &read[&id]));
         })
         .await?;
         assembly.work = self.stopwatch.seconds;

@@ -102,7 +102,7 @@ fn slices_give_the_same_bits_and_recording_only_dispatches() {
     APP.submit(|encoder| passes[0].record(encoder));
     assert!(passes[1].slices() > 1);
     (0..passes[1].slices()).for_each(|slice| APP.submit(|encoder| passes[1].record_slice(encoder, slice)));
-    assert!((1..=2 * 350).contains(&(mesh.counts().dispatches - counts.dispatches)));
+    assert!((1..=2 * 300).contains(&(mesh.counts().dispatches - counts.dispatches)));
     counts.dispatches = mesh.counts().dispatches;
     assert_eq!(mesh.counts(), counts);
     assert!(mesh.read(at_once) == mesh.read(sliced) && mesh.read(sliced) != mesh.read(input));

@@ -33,7 +33,7 @@ pub(super) fn remove_bands(
     let (normals, fans, heights, features) = (s.buffer(), s.buffer(), s.buffer(), s.buffer());
     s.measure_fans(rows, links, scan.rim, estimate.normals, scan.points, estimate.points, normals, fans);
     // The last tap only gives features, which a round that does not perceive has no use for.
-    let farthest = NORMAL_TAPS[1 + PERCEIVING[round]];
+    let farthest = NORMAL_TAPS[if PERCEIVING[round] > 0 { 2 } else { 1 }];
     let [near, middle, far] = ring.taps(s, normals, [NORMAL_TAPS[0], NORMAL_TAPS[1], farthest]);
     s.measure_heights(scan.told, measures, near, middle, far, state, fans, heights, features);
 

@@ -4,7 +4,7 @@ use super::kernels::*;
 
 /// How often each round filters the normals and fits the vertices to them.
 pub(super) const PASSES: [usize; ROUNDS] = [1, 1, 2, 2];
-/// Whether it takes its measures into the state, and whether its vertices talk: 1 if so.
+/// How often it takes its measures into the state, and how often its vertices talk.
 pub(super) const PERCEIVING: [usize; ROUNDS] = [1, 0, 0, 1];
 pub(super) const LISTENING: [usize; ROUNDS] = [1, 0, 1, 1];
 pub(super) const VERTEX_SWEEPS: usize = 4;

@@ -22,9 +22,9 @@ kernel!(
         folds: Out<PerFace<Float4>>,
     ) {
         let (scanned, own, mut fold) = (original.load(at), normals.load(at).xyz, at.splat(0.0));
-        let open = per_side!(|j| face_of(across.load_column(at, j)).eq(at.index()));
-        let folded = (open[0] | open[1] | open[2]).select(at.splat(FOLDED_AT_BORDER), at.splat(FOLDED));
         let others = per_side!(|j| face_of(across.load_column(at, j)));
+        let open = per_side!(|j| others[j].eq(at.index()));
+        let folded = (open[0] | open[1] | open[2]).select(at.splat(FOLDED_AT_BORDER), at.splat(FOLDED));
         let after = per_side!(|j| dot(own, normals.gather(others[j]).xyz));
         if after[0].min(after[1]).min(after[2]).lt(folded).any() {
             for j in 0..3 {
