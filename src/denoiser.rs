@@ -11,9 +11,9 @@ use crate::coordinate::{Coordinate, is_finite, widen};
 use crate::gpu::device::{Device, Found, find, find_hardware};
 use crate::platform::{Instant, block_on};
 use crate::stages::{Budget, Measures, Program};
-use crate::tiles::{self, Engine, Frame, OnProgress, Plan, Tally};
+use crate::tiles::{self, Assembly, Engine, Frame, OnProgress, Plan, Tally};
 use crate::topology::NONE;
-use crate::{AdapterInfo, Backend, Denoised, Error, MeshInfo, Options, Progress, Topology, Warning};
+use crate::{AdapterInfo, Backend, Denoised, Error, MeshInfo, Options, Progress, Topology, Warning, guarantees};
 
 /// Denoises one mesh, on the back end that should finish first.
 ///
@@ -205,14 +205,26 @@ impl Denoiser {
         positions: &[T],
         triangles: &[u32],
         options: &Options,
-        progress: impl FnMut(Progress) -> ControlFlow<()>,
+        mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Denoised<T>, Error> {
+        self.denoise_for_storage(positions, triangles, options, &as_returned, &mut progress)
+    }
+
+    /// The same, for a caller who will round the result as `stored` does.
+    pub(crate) fn denoise_for_storage<T: Coordinate>(
+        &self,
+        positions: &[T],
+        triangles: &[u32],
+        options: &Options,
+        stored: Stored<T>,
+        progress: OnProgress,
     ) -> Result<Denoised<T>, Error> {
         options.validate()?;
         let start = Instant::now();
         let warm_up = || self.warm_up(options, triangles.len() / 3);
         let topology = rayon::join(warm_up, || Topology::disposable(positions, triangles)).1?;
         let sorting = start.elapsed().as_secs_f64();
-        let mut denoised = self.denoise_frame(&topology, positions, options, progress)?;
+        let mut denoised = block_on(self.solve(&topology, positions, options, stored, progress))?;
         denoised.report.seconds.topology += sorting;
         denoised.report.seconds.total += sorting;
         Ok(denoised)
@@ -244,10 +256,23 @@ impl Denoiser {
         options: &Options,
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Denoised<T>, Error> {
+        self.solve(topology, positions, options, &as_returned, &mut progress).await
+    }
+
+    async fn solve<T: Coordinate>(
+        &self,
+        topology: &Topology,
+        positions: &[T],
+        options: &Options,
+        stored: Stored<'_, T>,
+        progress: OnProgress<'_>,
+    ) -> Result<Denoised<T>, Error> {
         let start = Instant::now();
         let frame = Frame::new(topology, positions, options)?;
-        let (assembly, tally) = self.run(&frame, None, Plan::solve, &mut progress).await?;
-        tiles::report_progress(&mut progress, 1.0)?;
+        let (mut assembly, mut tally) = self.run(&frame, None, Plan::solve, progress).await?;
+        let written = &mut |assembly: &Assembly| stored(assembly.moved(&frame, positions));
+        tally.warnings.extend(guarantees::keep(&frame, &mut assembly, written, progress)?);
+        tiles::report_progress(progress, 1.0)?;
         let adapter = tally.gpu.and_then(|_| self.adapter().cloned());
         let mut denoised = assembly.finish(&frame, positions, tally, adapter);
         denoised.report.seconds.total = start.elapsed().as_secs_f64();
@@ -283,6 +308,13 @@ impl Denoiser {
             pass(&mut Plan::new(frame, Budget::CPU, measures), &mut Engine::cpu(), frame, on_progress).await?;
         Ok((outcome, Tally { warnings, ..Tally::default() }))
     }
+}
+
+/// Turns vertices into those that a reader of the result would find.
+type Stored<'a, T> = &'a (dyn Fn(Vec<[T; 3]>) -> Vec<[f64; 3]> + Sync);
+
+fn as_returned<T: Coordinate>(points: Vec<[T; 3]>) -> Vec<[f64; 3]> {
+    points.into_iter().map(widen).collect()
 }
 
 /// [`Plan::survey`] or [`Plan::solve`].

@@ -24,17 +24,21 @@
 //! | denoise in a browser | [`Denoiser::new_async`] |
 //! | denoise in your own GPU buffers | [`gpu`] |
 //! | check a GPU against the CPU | [`verify`] |
-//! | measure a mesh's faults and noise | [`inspect`] |
+//! | measure a mesh's faults and noise | [`inspect`], [`count_crossings`] |
 
 mod choice;
 mod coordinate;
 mod cpu;
+mod crossings;
 mod denoiser;
 mod error;
 mod groups;
+mod guarantees;
+mod mask;
 mod options;
 mod pages;
 mod platform;
+mod region;
 mod report;
 mod schedule;
 mod simd;
@@ -46,6 +50,7 @@ mod tests;
 mod tiles;
 mod topology;
 mod verify;
+mod volume;
 mod warning;
 mod weld;
 mod wording;
@@ -67,12 +72,14 @@ pub mod present;
 pub mod profile;
 
 pub use coordinate::Coordinate;
+pub use crossings::count_crossings;
 pub use denoiser::{Denoiser, denoise, inspect};
 pub use error::Error;
 pub use gpu::device::adapters;
 pub use options::{Backend, Boundary, Method, Options};
+pub use region::Region;
 pub use report::{
-    AdapterInfo, Denoised, Difference, Findings, GpuCounts, MeshInfo, Parameters, Progress, Report, Seconds,
+    AdapterInfo, Denoised, Difference, Findings, GpuCounts, MeshInfo, Moved, Parameters, Progress, Report, Seconds,
     Verification,
 };
 pub use strided::{Faces, Strided};

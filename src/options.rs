@@ -1,6 +1,6 @@
 //! What the caller can ask for.
 
-use crate::Error;
+use crate::{Error, Region};
 
 /// Where the solver runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,6 +65,8 @@ pub enum Boundary {
     Free,
     /// They stay exactly where they are, as do those on a non-manifold edge.
     Fixed,
+    /// The border is also smoothed along itself. It keeps its corners, and stays in a plane that it lies in.
+    Smooth,
 }
 
 /// Settings for one run. The default measures the noise and needs no tuning.
@@ -120,6 +122,17 @@ pub struct Options {
     /// A weight from 0 to 1 for each vertex, which scales its displacement. At 0 the vertex stays exactly.
     /// Coincident vertices take the lowest of their weights.
     pub mask: Option<Vec<f32>>,
+    /// If there are any, only what lies in one of them moves, and there as the mask allows.
+    pub regions: Vec<Region>,
+    /// Turns each weight `w` that the mask and the regions give into `1 - w`, which swaps inside and outside.
+    pub invert_mask: bool,
+    /// The width in the mesh's own unit over which moves fade toward lower weights, so that a rim leaves no cliff. No
+    /// weight rises. By default it is six edges, and 0 takes the weights as they are.
+    pub feather: Option<f64>,
+    /// No face comes to cross another that it did not cross before, in the coordinates that are returned or written.
+    pub avoid_crossings: bool,
+    /// Each closed component keeps its volume within 0.1%.
+    pub keep_volume: bool,
     /// No vertex moves farther than this, in the mesh's own unit.
     pub max_displacement: Option<f64>,
     /// Whether open borders may move.
@@ -153,6 +166,11 @@ impl Default for Options {
             tolerance: None,
             vertex_iterations: None,
             mask: None,
+            regions: Vec::new(),
+            invert_mask: false,
+            feather: None,
+            avoid_crossings: false,
+            keep_volume: false,
             max_displacement: None,
             boundary: Boundary::Free,
             memory: None,
@@ -168,6 +186,11 @@ impl Options {
         let weights =
             [self.lambda, self.alpha, self.beta, self.rho1, self.rho2, self.sigma_e, self.sigma_l, self.tolerance];
         weights.iter().any(Option::is_some) || self.iterations.or(self.cg_steps).or(self.vertex_iterations).is_some()
+    }
+
+    /// The first guarantee that is asked for. Each needs the whole mesh in host memory.
+    pub(crate) fn guarantee(&self) -> Option<&'static str> {
+        self.avoid_crossings.then_some("avoid_crossings").or(self.keep_volume.then_some("keep_volume"))
     }
 
     /// Checks every setting that can be checked without a mesh. Each run does this first.
@@ -193,7 +216,7 @@ impl Options {
         check("cg_steps", self.cg_steps, 1, 200)?;
         check("vertex_iterations", self.vertex_iterations, 0, 10_000)?;
         at_least("max_displacement", self.max_displacement, 0.0)?;
-        for (name, length) in [("noise", self.noise), ("noise_width", self.noise_width)] {
+        for (name, length) in [("noise", self.noise), ("noise_width", self.noise_width), ("feather", self.feather)] {
             if let Some(length) = length.filter(|length| !(0.0..f64::INFINITY).contains(length)) {
                 return Err(invalid(name, length, "a finite length of at least 0"));
             }
@@ -209,6 +232,13 @@ impl Options {
             }
             (Some(_), Some(toward)) => return Err(invalid("toward", spelled(toward), "left out if `along` is given")),
             _ => {}
+        }
+        if let Some(region) = self.regions.iter().find(|region| !region.is_valid()) {
+            return Err(invalid(
+                "regions",
+                region,
+                "a box of numbers, or a sphere with a finite centre and a radius above 0",
+            ));
         }
         at_least("memory", self.memory, 1 << 20)?;
         at_least("tile_faces", self.tile_faces, 100)?;
@@ -235,6 +265,6 @@ fn at_least<T: PartialOrd + ToString>(name: &'static str, value: Option<T>, low:
     }
 }
 
-fn invalid(name: &'static str, value: impl ToString, allowed: &str) -> Error {
+pub(crate) fn invalid(name: &'static str, value: impl ToString, allowed: &str) -> Error {
     Error::InvalidOption { name, value: value.to_string(), allowed: allowed.to_owned() }
 }

@@ -34,6 +34,10 @@ pub struct Report {
     pub noise_width: f64,
     /// The typical height, in the mesh's unit, of the steps that a voxel grid or rounded depths have left, if any.
     pub step_height: Option<f64>,
+    /// How far the vertices moved. Only an [embedded mesh](crate::gpu::Mesh::report) does not know.
+    pub moved: Option<Moved>,
+    /// The change in the volume of all closed components together, as a signed fraction of it. `None` if none is closed.
+    pub volume_change: Option<f64>,
     /// The parameters that were used.
     pub parameters: Parameters,
     /// The ADMM iterations that ran; with tiles, the most in any.
@@ -59,6 +63,22 @@ impl Report {
         let typed_warnings = [before, &self.typed_warnings, after].concat();
         Self { warnings: Warning::lines(&typed_warnings), typed_warnings, ..self }
     }
+}
+
+/// How far the vertices of a surface moved, in the mesh's unit. Coincident vertices count once.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "large", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Moved {
+    /// The farthest.
+    pub max: f64,
+    /// The mean.
+    pub mean: f64,
+    /// The root mean square.
+    pub rms: f64,
+    /// The share of the vertices, from 0 to 1, that came within a hundredth of
+    /// [`max_displacement`](crate::Options::max_displacement).
+    pub capped: f64,
 }
 
 /// The parameters of a run, given or chosen. [`Options`](crate::Options) explains each.

@@ -20,6 +20,22 @@ pub enum Warning {
         /// The noise, likewise.
         noise: f32,
     },
+    /// A closed component, or all of them together, changed in volume by over 5%.
+    #[non_exhaustive]
+    VolumeChanged {
+        /// How many did by themselves.
+        parts: usize,
+        /// The signed fraction: of the largest of those, or if there is none of all together.
+        change: f64,
+    },
+    /// The mask and the regions hold every vertex still.
+    NothingSelected,
+    /// Crossings were to be avoided, but the output's numbers are too coarse even for the input's positions.
+    #[non_exhaustive]
+    CrossingsLeft {
+        /// The faces that rounding has made cross.
+        faces: usize,
+    },
     /// The CPU did the work, since the GPU could not be opened or failed.
     #[non_exhaustive]
     FellBack {
@@ -91,6 +107,18 @@ impl Warning {
                 "much more than the noise was removed: vertices moved by {moved:.3} edge lengths, and the noise is \
                  {noise:.3}"
             ),
+            Self::VolumeChanged { parts, change } => {
+                let which = match parts {
+                    0 => "the volume between the closed parts changed".to_owned(),
+                    1 => "the volume of a closed part changed".to_owned(),
+                    _ => format!("the volumes of {parts} closed parts changed by over 5%, that of the largest"),
+                };
+                format!("{which} by {:+.1}%: to prevent that, {}", 100.0 * change, spelling.turning_on("keep_volume"))
+            }
+            Self::NothingSelected => "nothing moved, since the mask or the regions leave out every vertex".to_owned(),
+            Self::CrossingsLeft { faces } => {
+                format!("{faces} faces cross only because the output's format rounds the coordinates: write another")
+            }
             Self::FellBack { cause, midway } => {
                 format!("{cause}; {} on the CPU", if *midway { "finished" } else { "ran" })
             }

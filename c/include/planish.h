@@ -14,6 +14,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// No face comes to cross another that it did not cross before.
+#define PLANISH_AVOID_CROSSINGS 1
+
+// Each closed component keeps its volume within 0.1%.
+#define PLANISH_KEEP_VOLUME 2
+
 // A number that is left to planish.
 #define PLANISH_UNSET -1
 
@@ -122,6 +128,10 @@ typedef struct planish_options {
     int32_t iterations;
     int32_t cg_steps;
     int32_t vertex_iterations;
+    // The width over which moves fade toward the mask's lower weights, 0 for none, or PLANISH_UNSET for six edges.
+    double feather;
+    // PLANISH_AVOID_CROSSINGS, PLANISH_KEEP_VOLUME, both or 0.
+    uint64_t guarantees;
 } planish_options;
 
 // Where the solver runs.
@@ -150,6 +160,11 @@ typedef struct planish_report {
     uint32_t iterations;
     // The bits of PLANISH_WARNING_*. planish_message has the words.
     uint32_t warnings;
+    // How far the vertices moved: the farthest, and the root mean square.
+    double moved_max;
+    double moved_rms;
+    // The change in the closed components' volume as a signed fraction, or NaN if none is closed.
+    double volume_change;
 } planish_report;
 
 // Coordinates as `float`.
@@ -181,6 +196,9 @@ typedef struct planish_report {
 
 // They stay exactly where they are.
 #define PLANISH_BOUNDARY_FIXED 1
+
+// The border is also smoothed along itself.
+#define PLANISH_BOUNDARY_SMOOTH 2
 
 // A hardware GPU if the mesh is large enough for it to finish first, else the CPU. The CPU takes over if the GPU fails.
 #define PLANISH_BACKEND_AUTO 0

@@ -27,6 +27,13 @@ pub type planish_boundary = u32;
 pub const PLANISH_BOUNDARY_FREE: planish_boundary = 0;
 /// They stay exactly where they are.
 pub const PLANISH_BOUNDARY_FIXED: planish_boundary = 1;
+/// The border is also smoothed along itself.
+pub const PLANISH_BOUNDARY_SMOOTH: planish_boundary = 2;
+
+/// No face comes to cross another that it did not cross before.
+pub const PLANISH_AVOID_CROSSINGS: u64 = 1;
+/// Each closed component keeps its volume within 0.1%.
+pub const PLANISH_KEEP_VOLUME: u64 = 2;
 
 /// A number that is left to planish.
 pub const PLANISH_UNSET: i32 = -1;
@@ -82,6 +89,10 @@ pub struct planish_options {
     pub iterations: i32,
     pub cg_steps: i32,
     pub vertex_iterations: i32,
+    /// The width over which moves fade toward the mask's lower weights, 0 for none, or PLANISH_UNSET for six edges.
+    pub feather: f64,
+    /// PLANISH_AVOID_CROSSINGS, PLANISH_KEEP_VOLUME, both or 0.
+    pub guarantees: u64,
 }
 
 // SAFETY: its fields are numbers and pointers that may be null.
@@ -118,6 +129,8 @@ const DEFAULTS: planish_options = planish_options {
     iterations: PLANISH_UNSET,
     cg_steps: PLANISH_UNSET,
     vertex_iterations: PLANISH_UNSET,
+    feather: UNSET as f64,
+    guarantees: 0,
 };
 
 /// Gives `options` the defaults, which need no tuning. `size` is `sizeof(planish_options)`.
@@ -162,6 +175,7 @@ impl planish_options {
         options.boundary = match given.boundary {
             PLANISH_BOUNDARY_FREE => Boundary::Free,
             PLANISH_BOUNDARY_FIXED => Boundary::Fixed,
+            PLANISH_BOUNDARY_SMOOTH => Boundary::Smooth,
             other => return Err(unknown("boundary", other.into())),
         };
         if !given.mask.is_null() || given.mask_count > 0 {
@@ -169,8 +183,13 @@ impl planish_options {
             options.mask = Some(unsafe { elements("mask", given.mask.cast(), given.mask_count) }?.into_owned());
         }
         (options.strength, options.along, options.toward) = (given.strength, triple(given.along), triple(given.toward));
-        [options.noise, options.noise_width, options.max_displacement] =
-            [given.noise, given.noise_width, given.max_displacement].map(length);
+        [options.noise, options.noise_width, options.max_displacement, options.feather] =
+            [given.noise, given.noise_width, given.max_displacement, given.feather].map(length);
+        if given.guarantees > PLANISH_AVOID_CROSSINGS | PLANISH_KEEP_VOLUME {
+            return Err(unknown("guarantees", given.guarantees as i64));
+        }
+        [options.avoid_crossings, options.keep_volume] =
+            [PLANISH_AVOID_CROSSINGS, PLANISH_KEEP_VOLUME].map(|bit| given.guarantees & bit != 0);
         options.tile_faces = Some(given.tile_faces).filter(|&faces| faces > 0);
         options.memory = Some(given.memory).filter(|&bytes| bytes > 0);
         [options.lambda, options.alpha, options.beta, options.tolerance] =

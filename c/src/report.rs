@@ -48,6 +48,11 @@ pub struct planish_report {
     pub iterations: u32,
     /// The bits of PLANISH_WARNING_*. planish_message has the words.
     pub warnings: u32,
+    /// How far the vertices moved: the farthest, and the root mean square.
+    pub moved_max: f64,
+    pub moved_rms: f64,
+    /// The change in the closed components' volume as a signed fraction, or NaN if none is closed.
+    pub volume_change: f64,
 }
 
 // SAFETY: its fields are numbers.
@@ -75,6 +80,9 @@ impl From<&Report> for planish_report {
             backend: if report.backend == Backend::Gpu { PLANISH_BACKEND_GPU } else { PLANISH_BACKEND_CPU },
             method: METHODS.iter().position(|&method| method == report.parameters.method).unwrap_or(0) as u32,
             iterations: report.iterations,
+            moved_max: report.moved.unwrap_or_default().max,
+            moved_rms: report.moved.unwrap_or_default().rms,
+            volume_change: report.volume_change.unwrap_or(f64::NAN),
             warnings: report.typed_warnings.iter().fold(0, |bits, warning| bits | bit(warning)),
         }
     }

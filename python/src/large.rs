@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use planish::frontend::{certain_backend, with_extras};
+use planish::frontend::{Extras, certain_backend, with_extras};
 use planish::large::{self, Paths, Resources};
 use planish::present::words::{self, BACKENDS, Spelling, choose};
 use pyo3::prelude::*;
@@ -19,7 +19,9 @@ pub struct Request {
     files: Vec<(PathBuf, PathBuf)>,
     mask: Option<PathBuf>,
     normals: Option<PathBuf>,
+    deviation: Option<PathBuf>,
     preview: Option<PathBuf>,
+    view: Option<String>,
     copy_textures: bool,
     total_memory: Option<String>,
     task_memory: Option<u64>,
@@ -33,10 +35,16 @@ impl Request {
         resources.total_memory = bound.map_err(|cause| errors::option("total_memory", cause))?;
         (resources.task_memory, resources.scratch) = (self.task_memory, self.scratch);
         resources.spelling = Spelling::Keywords;
+        let extras = Extras {
+            normals: self.normals,
+            deviation: self.deviation,
+            preview: self.preview,
+            view: options::view(self.view)?,
+        };
         let paths = |(input, output)| {
             let mut paths = Paths::new(input, output);
             (paths.mask, paths.copy_textures) = (self.mask.clone(), self.copy_textures);
-            with_extras(paths, self.normals.clone(), self.preview.clone())
+            with_extras(paths, extras.clone())
         };
         Ok((self.files.into_iter().map(paths).collect::<Result<_, _>>().map_err(errors::job)?, resources))
     }

@@ -3,15 +3,13 @@
 mod detach;
 mod errors;
 mod large;
+mod measures;
 mod options;
 mod reports;
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
-use planish::evaluate::{self, Comparison, Mesh};
-use planish::frontend::{self, json};
 use planish::large::Event;
 use planish::present::words::{BACKENDS, choose};
 use planish::{Coordinate, Denoiser, Options};
@@ -22,8 +20,6 @@ use detach::{detached, detached_with_progress};
 
 /// The positions, the filtered normals (empty unless asked for), and the report.
 type Denoised<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<f32>>, reports::Told);
-/// The figures as JSON, and each face's angle.
-type Compared<'py> = (String, Bound<'py, PyArray1<f64>>);
 
 #[derive(FromPyObject)]
 enum Positions<'py> {
@@ -140,33 +136,6 @@ impl Device {
     }
 }
 
-#[pyfunction]
-fn compare<'py>(
-    py: Python<'py>,
-    positions: PyReadonlyArray1<f64>,
-    truth: PyReadonlyArray1<f64>,
-    triangles: PyReadonlyArray1<u32>,
-) -> PyResult<Compared<'py>> {
-    let (positions, truth, triangles) = (positions.as_slice()?, truth.as_slice()?, triangles.as_slice()?);
-    let comparison = detached(py, || evaluate::compare(Mesh::new(positions, triangles)?, Mesh::new(truth, triangles)?));
-    Ok(compared(py, comparison?.map_err(errors::value)?))
-}
-
-#[pyfunction]
-fn compare_files(
-    py: Python<'_>,
-    mesh: PathBuf,
-    truth: PathBuf,
-    error_map: Option<PathBuf>,
-) -> PyResult<(Compared<'_>, Vec<String>)> {
-    let result = detached(py, || frontend::compare_files(&mesh, &truth, error_map.as_deref()))?.map_err(errors::job)?;
-    Ok((compared(py, result.comparison), result.warnings))
-}
-
-fn compared(py: Python<'_>, comparison: Comparison) -> Compared<'_> {
-    (json::comparison(&comparison).to_string(), comparison.face_angles_deg.into_pyarray(py))
-}
-
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -175,6 +144,8 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<large::Batch>()?;
     module.add_class::<large::Lease>()?;
     module.add_class::<large::Job>()?;
-    module.add_function(wrap_pyfunction!(compare, module)?)?;
-    module.add_function(wrap_pyfunction!(compare_files, module)?)
+    module.add_function(wrap_pyfunction!(measures::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(measures::deviations, module)?)?;
+    module.add_function(wrap_pyfunction!(measures::count_crossings, module)?)?;
+    module.add_function(wrap_pyfunction!(measures::compare_files, module)?)
 }

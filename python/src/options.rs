@@ -39,6 +39,15 @@ fn set(options: &mut Options, name: &str, value: &Bound<PyAny>) -> PyResult<()> 
         "along" => options.along = Some(triple(value, words::direction)?.map_err(invalid)?),
         "toward" => options.toward = Some(triple(value, words::point)?.map_err(invalid)?),
         "mask" => options.mask = Some(value.extract::<PyReadonlyArray1<f32>>()?.as_slice()?.to_vec()),
+        "region" => {
+            let texts = value.extract::<String>().map(|one| vec![one]).or_else(|_| value.extract::<Vec<String>>())?;
+            options.regions =
+                texts.iter().map(|text| words::region(text)).collect::<Result<_, _>>().map_err(invalid)?;
+        }
+        "invert_mask" => options.invert_mask = value.extract()?,
+        "feather" => options.feather = value.extract()?,
+        "avoid_crossings" => options.avoid_crossings = value.extract()?,
+        "keep_volume" => options.keep_volume = value.extract()?,
         "max_displacement" => options.max_displacement = value.extract()?,
         "boundary" => options.boundary = choose(BOUNDARIES, value.extract()?).map_err(invalid)?,
         "memory" => options.memory = Some(words::size(value.str()?.to_str()?).map_err(invalid)?),
@@ -57,6 +66,11 @@ fn set(options: &mut Options, name: &str, value: &Bound<PyAny>) -> PyResult<()> 
         _ => return Err(PyTypeError::new_err("there is no such option")),
     }
     Ok(())
+}
+
+/// The direction that a picture looks from, as the command takes it.
+pub fn view(text: Option<String>) -> PyResult<Option<[f64; 3]>> {
+    text.map(|text| words::view(&text).map_err(|cause| errors::option("view", cause))).transpose()
 }
 
 /// Three numbers from any iterable, or from text as the command takes it.

@@ -16,8 +16,11 @@
 mod compare;
 mod mesh;
 mod noise;
+mod surface;
 
-pub use compare::{Comparison, compare, compare_normals};
+#[cfg(feature = "frontend")]
+pub(crate) use compare::angles_of_normals;
+pub use compare::{Comparison, Distance, compare, compare_normals, compare_to_surface, deviations};
 pub use mesh::Mesh;
 pub use noise::{Direction, Noise, add_noise};
 

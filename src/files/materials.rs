@@ -41,7 +41,7 @@ pub(super) fn load_for_obj(obj: &Obj, bytes: &[u8], home: &Home, attributes: &mu
     if appearance.materials.is_empty() {
         return;
     }
-    for (first, name) in obj.material_runs(bytes) {
+    for (first, name) in obj.runs(bytes, "usemtl") {
         let material = by_name.get(name).copied();
         appearance.lost.extend(material.is_none().then(|| format!("the undefined material {}", quote(name))));
         appearance.runs.push((first, material));

@@ -1,4 +1,4 @@
-//! Reads and writes PLY, OBJ, STL, OFF and glTF.
+//! Reads and writes PLY, OBJ, STL, OFF, glTF and VTK.
 //!
 //! A [`MeshFile`] keeps the bytes that it was read from. Written in the same format, it differs from them only in
 //! coordinates and stored normals. Written in another, it carries over what that format can hold and names the rest.
@@ -25,16 +25,24 @@ mod atomic;
 mod buffer_users;
 mod common;
 mod companions;
+mod contents;
 mod convert;
 pub(crate) mod formats;
 mod links;
+#[cfg(feature = "present")]
+mod look;
 mod mask;
 mod materials;
 mod memory;
+mod nearest;
 mod output;
 #[cfg(feature = "large")]
 pub(crate) mod parts;
 mod rewrite;
+#[cfg(feature = "large")]
+mod stored;
+#[cfg(feature = "frontend")]
+mod vectors;
 
 use std::fmt;
 use std::io::Read;
@@ -44,6 +52,7 @@ pub use atomic::AtomicFile;
 #[cfg(feature = "large")]
 pub(crate) use atomic::closing;
 pub(crate) use buffer_users::BufferUsers;
+use common::arrays::{NamedArray, Owner, Role};
 use common::attributes::Attributes;
 use common::commas::Commas;
 pub use common::error::FileError;
@@ -54,8 +63,13 @@ use common::mesh::{self, Faces, PolygonMesh};
 use common::unicode::Utf16Or32;
 use common::{source, text};
 pub use formats::Format;
-use formats::{EXTENSIONS, gltf, obj, off, ply, recognize, stl, table};
+use formats::{EXTENSIONS, gltf, obj, off, ply, recognize, stl, table, vtk};
+#[cfg(feature = "present")]
+#[doc(hidden)]
+pub use look::Look;
 pub use output::MeshOutput;
+#[cfg(feature = "frontend")]
+pub(crate) use vectors::read_vectors;
 
 /// A mesh, with all else that its file holds.
 pub struct MeshFile {
@@ -75,6 +89,7 @@ enum Content {
     Obj(obj::Obj),
     Stl(stl::Stl),
     Gltf(Box<gltf::Gltf>),
+    Vtk(vtk::Vtk),
     /// Not from a file.
     New(Box<Attributes>),
 }
@@ -85,7 +100,7 @@ impl Content {
             Self::Table(table) => Commas::of(table, bytes, mesh),
             Self::Obj(obj) => Commas::of(obj, bytes, mesh),
             Self::Stl(stl) => Commas::of(stl, bytes, mesh),
-            Self::Gltf(_) | Self::New(_) => Commas::None,
+            Self::Gltf(_) | Self::Vtk(_) | Self::New(_) => Commas::None,
         }
     }
 }
@@ -166,7 +181,7 @@ impl MeshFile {
         })
     }
 
-    /// Gives each triangle of a mesh made by [`from_mesh`](Self::from_mesh) a colour, which PLY, OFF and glTF can hold.
+    /// Gives each triangle of a mesh made by [`from_mesh`](Self::from_mesh) a colour, which all formats but OBJ and STL hold.
     ///
     /// # Errors
     ///
@@ -181,6 +196,37 @@ impl MeshFile {
         }
         attributes.face_colors = colors.iter().map(|&[r, g, b]| [r, g, b, 255].map(|c| f32::from(c) / 255.0)).collect();
         Ok(self)
+    }
+
+    /// Gives each vertex of a mesh made by [`from_mesh`](Self::from_mesh) a number, which PLY and VTK hold under `name`.
+    ///
+    /// # Errors
+    ///
+    /// If the mesh was read from a file, the number of values is wrong, or the name is not letters, digits and `_`.
+    pub fn with_vertex_scalars(mut self, name: &str, values: &[f32]) -> Result<Self, FileError> {
+        let cause = match &mut self.content {
+            _ if values.len() != self.mesh.points.len() => {
+                format!("{} values were given for {} vertices", values.len(), self.mesh.points.len())
+            }
+            _ if name.is_empty()
+                || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+                || ["x", "y", "z"].contains(&name) =>
+            {
+                format!("{name:?} cannot be the name of a vertex property")
+            }
+            Content::New(attributes) => {
+                attributes.arrays.retain(|array| array.name != name);
+                attributes.arrays.push(NamedArray::of_floats(
+                    Owner::Points,
+                    name,
+                    Role::Scalars,
+                    values.as_chunks::<1>().0,
+                ));
+                return Ok(self);
+            }
+            _ => "a mesh that was read from a file keeps its own properties".into(),
+        };
+        Err(FileError::invalid(&self.path, cause))
     }
 
     /// The format that the mesh was read in; PLY for a new one.
@@ -256,6 +302,10 @@ fn parse_content(
             return stl::read_text(bytes, warnings).map(stl);
         }
         Format::Stl => return stl::read_binary(bytes, warnings).map(stl),
+        Format::Vtk | Format::Vtp => {
+            let layout = if format == Format::Vtk { vtk::legacy::read(bytes) } else { vtk::xml::read(bytes) };
+            vtk::read(bytes, layout?).map(|(vtk, mesh)| (Content::Vtk(vtk), mesh))?
+        }
         Format::Gltf | Format::Glb if transcoded_from.is_some() => return Err(gltf::container::not_utf8()),
         Format::Gltf | Format::Glb => {
             let (gltf, mesh) = gltf::read(bytes, home, warnings)?;
@@ -263,7 +313,11 @@ fn parse_content(
             return Ok((format, Content::Gltf(Box::new(gltf)), mesh));
         }
     };
-    if transcoded_from.is_some() && matches!(&content, Content::Table(table) if table.encoding() != Encoding::Text) {
+    let is_binary = match &content {
+        Content::Table(table) => table.encoding() != Encoding::Text,
+        content => matches!(content, Content::Vtk(vtk) if vtk.layout.is_binary),
+    };
+    if transcoded_from.is_some() && is_binary {
         return Err(ParseError::new(
             Place::WholeFile,
             "this binary file has been damaged by saving it as Unicode text",

@@ -3,8 +3,6 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::common::attributes::Attributes;
-use super::common::file_map::FileMap;
 use super::common::home::path_of;
 use super::common::motion::{Motion, Precision};
 use super::common::text::Span;
@@ -45,6 +43,11 @@ impl MeshOutput {
         Ok(Self { file, format, copies_textures: false, users: BufferUsers::default() })
     }
 
+    /// The format that it would write a mesh in.
+    pub(crate) fn format_for(&self, mesh: &MeshFile) -> Format {
+        self.format.unwrap_or(mesh.format)
+    }
+
     /// Whether to copy the material files and images that the mesh links to into the output's folder. By default
     /// only the images within a glTF's own folder are, and there is a warning for any other that will not be found.
     #[must_use]
@@ -68,8 +71,9 @@ impl MeshFile {
 
     /// [`write`](Self::write), with typed warnings.
     pub(crate) fn save(&self, positions: &[f64], output: MeshOutput) -> Result<Vec<Warning>, FileError> {
-        let MeshOutput { mut file, format, copies_textures, users } = output;
-        let (path, format) = (file.path().to_owned(), format.unwrap_or(self.format));
+        let format = output.format_for(self);
+        let MeshOutput { mut file, copies_textures, users, .. } = output;
+        let path = file.path().to_owned();
         self.check_length(positions, &path)?;
         let is_in_place = self.home.folder().is_some() && file.replaces(&self.path);
         let protected = if is_in_place { Vec::new() } else { self.buffer_files() };
@@ -146,14 +150,15 @@ impl MeshFile {
         if let Some(precisions) = rounded_to.filter(|_| format == self.format && !format.is_gltf()) {
             (motion.precisions, motion.is_rounded) = (precisions, true);
         }
+        let (source, mesh) = ((&file.bytes[..], file.transcoded_from), &file.mesh);
         let warnings = match &file.content {
-            Content::Table(table) => file.encode_from(table, motion, format, companions, out),
-            Content::Obj(obj) => file.encode_from(obj, motion, format, companions, out),
-            Content::Stl(stl) => file.encode_from(stl, motion, format, companions, out),
             Content::Gltf(gltf) => file.encode_gltf(gltf, &motion, format, companions, out),
-            Content::New(attributes) => {
-                convert::write(format, &file.mesh, motion, (**attributes).clone(), companions, out)
-            }
+            Content::New(attributes) => convert::write(format, mesh, motion, (**attributes).clone(), companions, out),
+            _ if format != file.format => file.convert(motion, format, companions, out),
+            Content::Table(table) => rewrite::rewrite(table, source, mesh, motion, out),
+            Content::Obj(obj) => rewrite::rewrite(obj, source, mesh, motion, out),
+            Content::Stl(stl) => rewrite::rewrite(stl, source, mesh, motion, out),
+            Content::Vtk(vtk) => rewrite::vtk::rewrite(vtk, source, mesh, motion, out),
         };
         Ok(companions.after(warnings?))
     }
@@ -174,22 +179,24 @@ impl MeshFile {
             _ if !links.companions.has_folder() => Vec::new(),
             Content::Obj(obj) => links.keep_libraries(&self.bytes, obj.material_libraries(&self.bytes)),
             Content::Table(table) => links.keep_textures(&self.bytes, table.texture_files(&self.bytes)),
-            Content::Stl(_) | Content::Gltf(_) | Content::New(_) => Vec::new(),
+            Content::Stl(_) | Content::Gltf(_) | Content::Vtk(_) | Content::New(_) => Vec::new(),
         }
     }
 
-    fn encode_from(
+    fn convert(
         &self,
-        file_map: &impl FileMap,
         mut motion: Motion,
         format: Format,
         companions: &mut Companions,
         out: &mut (impl Write + Send),
     ) -> io::Result<Vec<String>> {
-        if format == self.format {
-            return rewrite::rewrite(file_map, (&self.bytes, self.transcoded_from), &self.mesh, motion, out);
-        }
-        let mut attributes = convert::extract(file_map, &self.bytes, &self.mesh, &mut motion);
+        convert::carry_precisions(self.own_precisions().unwrap_or([Precision::EXACT; 3]), &mut motion);
+        let whole = match &self.content {
+            Content::Vtk(vtk) if format.is_vtk() => vtk.whole(&self.bytes, &self.mesh, &motion)?,
+            _ => None,
+        };
+        let mut attributes = whole.unwrap_or_else(|| self.attributes());
+        convert::renew_normals(&mut attributes, &self.mesh, &motion);
         if format.is_gltf() || companions.copies_textures() {
             self.load_materials(&mut attributes);
         }
@@ -206,17 +213,9 @@ impl MeshFile {
         let names = match &self.content {
             Content::Obj(obj) => materials::libraries(obj, &self.bytes, &self.home),
             Content::Table(table) => table.texture_files(&self.bytes),
-            Content::Stl(_) | Content::Gltf(_) | Content::New(_) => Vec::new(),
+            Content::Stl(_) | Content::Gltf(_) | Content::Vtk(_) | Content::New(_) => Vec::new(),
         };
         names.into_iter().any(|name| self.home.has(&path_of(&self.bytes[name])))
-    }
-
-    fn load_materials(&self, attributes: &mut Attributes) {
-        match &self.content {
-            Content::Obj(obj) => materials::load_for_obj(obj, &self.bytes, &self.home, attributes),
-            Content::Table(table) => materials::load_for_table(table, &self.bytes, &self.home, attributes),
-            Content::Stl(_) | Content::Gltf(_) | Content::New(_) => {}
-        }
     }
 
     fn encode_gltf(

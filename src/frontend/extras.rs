@@ -1,4 +1,4 @@
-//! The outputs that a run can have beside its mesh: the filtered normals, and a preview.
+//! The outputs that a run can have beside its mesh: the filtered normals, each vertex's move, and a preview.
 
 use std::fmt::Write as _;
 use std::io::{self, Write};
@@ -6,25 +6,60 @@ use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use super::outputs::{has_extension, measurable, save};
+use super::outputs::{has_extension, holds_scalars, measurable, save, save_scalars};
 use super::picture;
+use crate::evaluate::deviations;
 use crate::large::{Extra, JobError, Paths};
 
-/// Adds a text file of the filtered normals, and a before-and-after picture.
-///
+/// The further files that are wanted.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// A text file of the filtered normals.
+    pub normals: Option<PathBuf>,
+    /// The result with each vertex's signed move.
+    pub deviation: Option<PathBuf>,
+    /// A before-and-after picture.
+    pub preview: Option<PathBuf>,
+    /// The direction that it looks from.
+    pub view: Option<[f64; 3]>,
+}
+
 /// # Errors
-/// If the picture is not named as a PNG.
-pub fn with_extras(mut paths: Paths, normals: Option<PathBuf>, preview: Option<PathBuf>) -> Result<Paths, JobError> {
+/// If one is not named as a file that can hold it.
+pub fn with_extras(mut paths: Paths, Extras { normals, deviation, preview, view }: Extras) -> Result<Paths, JobError> {
     if let Some(preview) = preview.as_deref().filter(|path| !has_extension(path, "png")) {
         return Err(JobError::Usage(format!("{}: the preview's name must end in .png", preview.display())));
+    }
+    if let Some(deviation) = deviation.as_deref().filter(|path| !holds_scalars(path)) {
+        return Err(JobError::Usage(format!(
+            "{}: the deviation's name must end in .ply, .vtp or .vtk",
+            deviation.display()
+        )));
     }
     paths.extras.extend(normals.map(|path| Extra {
         option: "save_normals",
         path,
         needs_normals: true,
         bytes: |faces| (10 << 20) + 40 * faces,
-        write: |_, _, denoised, file| {
+        view: None,
+        write: |_, _, _, denoised, file| {
             save(file, |writer| write_normals(denoised.normals.as_deref().unwrap_or_default(), writer))
+        },
+    }));
+    paths.extras.extend(deviation.map(|path| Extra {
+        option: "save_deviation",
+        path,
+        needs_normals: false,
+        bytes: |faces| (10 << 20) + 140 * faces,
+        view: None,
+        write: |_, input, mesh, denoised, file| {
+            let moves = deviations(measurable(input, mesh.positions(), mesh.triangles())?, &denoised.positions);
+            save_scalars(
+                file,
+                mesh.bare_copy(&denoised.positions)?,
+                "deviation",
+                &moves.map_err(|error| JobError::invalid(input, error))?,
+            )
         },
     }));
     paths.extras.extend(preview.map(|path| Extra {
@@ -32,10 +67,11 @@ pub fn with_extras(mut paths: Paths, normals: Option<PathBuf>, preview: Option<P
         path,
         needs_normals: false,
         bytes: |faces| (23 << 20) + 100 * faces,
-        write: |input, mesh, denoised, file| {
+        view,
+        write: |extra, input, mesh, denoised, file| {
             let before = measurable(input, mesh.positions(), mesh.triangles())?;
             let after = measurable(input, &denoised.positions, mesh.triangles())?;
-            save(file, |writer| picture::preview(before, after).write_png(writer))
+            save(file, |writer| picture::preview(before, after, extra.view).write_png(writer))
         },
     }));
     Ok(paths)

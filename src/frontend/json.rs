@@ -37,8 +37,12 @@ pub fn info(info: &MeshInfo) -> Value {
 }
 
 /// The error measures.
-pub fn comparison(comparison: &Comparison) -> Value {
-    fields(comparison)
+pub fn comparison(comparison: &Comparison, is_nearest: bool) -> Value {
+    let mut all = merged(fields(comparison), json!({ "matched": if is_nearest { "nearest" } else { "order" } }));
+    if comparison.vertex_distances.is_empty() {
+        all["distance"] = Value::Null;
+    }
+    all
 }
 
 /// The differences between the back ends.

@@ -11,9 +11,9 @@ mod rough_ring;
 mod set_up;
 
 pub use bench::{Benchmark, Timing, bench};
-pub use compare::{Compared, compare_files};
-pub use extras::with_extras;
-pub use set_up::{certain_backend, set_up};
+pub use compare::{Compared, Comparing, compare_files};
+pub use extras::{Extras, with_extras};
+pub use set_up::{certain_backend, set_up, spawn_worker};
 
 pub use crate::large::machine::{peak_memory, tune_allocator};
 pub use crate::large::overwriting::refuse_to_overwrite;

@@ -38,3 +38,16 @@ pub(super) fn cache_folder() -> Option<PathBuf> {
 pub fn certain_backend(backend: Backend, adapter: Option<&str>) -> Backend {
     if backend == Backend::Auto && adapter.is_some() { Backend::Gpu } else { backend }
 }
+
+/// Starts one of rayon's threads, if the address space has room to spare. A thread that gets its stack but not the small
+/// one for signals would abort the process.
+///
+/// # Errors
+/// If there is no room, or the system has no more threads.
+pub fn spawn_worker(worker: rayon::ThreadBuilder) -> std::io::Result<()> {
+    const TWO_STACKS: usize = 4 << 20;
+    let mut room = Vec::<u8>::new();
+    crate::pages::fallibly(|| room.try_reserve_exact(TWO_STACKS))?;
+    drop(std::hint::black_box(room));
+    std::thread::Builder::new().spawn(|| worker.run()).map(drop)
+}

@@ -12,11 +12,12 @@ use super::pipelines::Compiled;
 use super::transfer::CountedDevice;
 use super::{Attribute, Pass, Pipelines};
 use crate::cpu::Machine;
+use crate::options::invalid;
 use crate::platform::block_on;
 use crate::schedule::{Access, Argument, BufferId, Domain, Phase, Sizes};
 use crate::stages::{Budget, Guide, Measures, Program, Receipt};
 use crate::topology::Tiling;
-use crate::{Backend, Error, Findings, GpuCounts, Options, Report, Seconds, Topology};
+use crate::{Backend, Boundary, Error, Findings, GpuCounts, Options, Report, Seconds, Topology, mask};
 
 /// Invocations in the largest workgroup: `GROUP` in `shaders/common.wgsl`.
 pub(super) const GROUP: usize = 256;
@@ -59,7 +60,8 @@ impl Budget {
 impl Mesh {
     pub(super) async fn prepare(pipelines: &Pipelines, topology: &Topology, options: &Options) -> Result<Self, Error> {
         options.validate()?;
-        let mask = options.mask.as_deref().map(|mask| topology.weld_mask(mask)).transpose()?;
+        refuse_host_work(options)?;
+        let mask = mask::weights(topology, options, &|_| unreachable!("what needs positions has been refused"))?;
         let program = Arc::new(Program::new(&Options { keep_normals: false, ..options.clone() }, 1.0, true));
         let limits = Budget { total_bytes: options.memory.unwrap_or(u64::MAX), ..Budget::of(&pipelines.device) };
         // Refuse a mesh that is far too large before building its adjacency.
@@ -219,18 +221,23 @@ impl Mesh {
     pub async fn report_async(&self) -> Result<Report, Error> {
         let Resources { counted, program, capacity, findings, .. } = &*self.0;
         let mut records: Vec<BufferId> = program.outcome.records().collect();
-        if program.needs_measures { records.push(program.measures.id) } else { records.extend(program.survey_inputs()) }
+        if program.needs_measures {
+            records.push(program.measures.id)
+        } else {
+            records.extend(program.survey_inputs())
+        }
         let parts = records.iter().map(|&id| (self.buffer(id), 0..program.schedule.shape(id).bytes(*capacity)));
         let words = counted.read(&parts.collect::<Vec<_>>()).await?;
         let read: HashMap<BufferId, Vec<u32>> = records.into_iter().zip(words).collect();
-        let measures: Measures = read.get(&program.measures.id).map_or_else(
-            || survey(program, *capacity, |id| &read[&id]),
-            |words| pod_read_unaligned(cast_slice(words)),
-        );
+        let measures: Measures = read
+            .get(&program.measures.id)
+            .map_or_else(|| survey(program, *capacity, |id| &read[&id]), |words| pod_read_unaligned(cast_slice(words)));
         let (parameters, iterations) = program.outcome.chosen(|id| &read[&id]);
         Ok(Report {
             backend: Backend::Gpu,
             adapter: None,
+            moved: None,
+            volume_change: None,
             parameters,
             mean_edge_length: measures.unit.into(),
             noise: measures.noise,
@@ -276,6 +283,19 @@ impl Mesh {
 impl std::fmt::Debug for Mesh {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Mesh of {} vertices", self.0.vertex_count)
+    }
+}
+
+/// These options read the positions on the host.
+fn refuse_host_work(options: &Options) -> Result<(), Error> {
+    let others = [
+        ("regions", !options.regions.is_empty()),
+        ("feather", options.feather.is_some_and(|width| width > 0.0)),
+        ("boundary", options.boundary == Boundary::Smooth),
+    ];
+    match options.guarantee().or(others.iter().find(|option| option.1).map(|option| option.0)) {
+        Some(name) => Err(invalid(name, "set so", "left at its default where the positions stay on the device")),
+        None => Ok(()),
     }
 }
 

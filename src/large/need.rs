@@ -46,7 +46,7 @@ pub(super) fn goes_in_memory(
 
 /// The option whose wish blocks cannot meet.
 pub(super) fn refusal(paths: &Paths, options: &Options) -> Option<&'static str> {
-    paths.extras.last().map(|extra| extra.option).or(options.mask.as_ref().map(|_| "mask"))
+    paths.extras.last().map(|extra| extra.option).or(options.guarantee()).or(options.mask.as_ref().map(|_| "mask"))
 }
 
 /// The memory of a run on a whole mesh, rather too high than too low.
@@ -77,10 +77,17 @@ impl Need {
             wanted.map(|extra| (extra.bytes)(faces)).sum::<u64>()
         };
         let held = PROCESS + driver + bytes + 50 * faces + 130 * vertices + kept + extras(true);
-        let writing =
-            PROCESS + driver + found.whole_bytes(Format::from_path(&paths.output)) + extras(true) + extras(false);
+        let rewriting = found.whole_bytes(Format::from_path(&paths.output));
+        let writing = PROCESS + driver + rewriting + extras(true) + extras(false);
+        // The tree of boxes and three sets of points, a trial of the output, and the adjacency of the whole.
+        let untangling = if options.avoid_crossings { 90 * faces + 100 * vertices + 2 * rewriting } else { 0 };
+        let guaranteeing = held + untangling + if options.keep_volume { 110 * faces } else { 0 };
         let solver = |faces| solver_bytes(&program, faces).min(options.memory.unwrap_or(u64::MAX)) / 4 * 5;
-        Self { held, solving: solver(2 * faces), least: writing.max(held + solver(faces.min(LEAST_SOLVED))) }
+        Self {
+            held,
+            solving: solver(2 * faces),
+            least: writing.max(guaranteeing).max(held + solver(faces.min(LEAST_SOLVED))),
+        }
     }
 
     /// Cutting out a tile takes a quarter as much again as solving it.

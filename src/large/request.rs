@@ -15,7 +15,7 @@ pub struct Paths {
     pub input: PathBuf,
     /// The clean mesh, in the format that its extension names. It may replace the input.
     pub output: PathBuf,
-    /// The name of a vertex property, or a text file of weights, as in [`MeshFile::read_mask`].
+    /// The name of a mask, or its file, as in [`MeshFile::read_mask`].
     pub mask: Option<PathBuf>,
     /// Whether the files that the input links to are copied beside the output.
     pub copy_textures: bool,
@@ -39,11 +39,13 @@ pub(crate) struct Extra {
     pub needs_normals: bool,
     /// Its memory, for so many faces.
     pub bytes: fn(u64) -> u64,
+    /// For a picture, the direction to look from.
+    pub view: Option<[f64; 3]>,
     pub write: WriteExtra,
 }
 
-/// From the input's name, its mesh and the result.
-type WriteExtra = fn(&Path, &MeshFile, &Denoised<f64>, AtomicFile) -> Result<(), JobError>;
+/// From itself, the input's name, its mesh and the result.
+type WriteExtra = fn(&Extra, &Path, &MeshFile, &Denoised<f64>, AtomicFile) -> Result<(), JobError>;
 
 /// What a run may use.
 #[derive(Clone, Debug, Default)]

@@ -35,7 +35,7 @@ impl<'a> Whole<'a> {
 
         let mesh = streams::read(&paths.input)?;
         if let Some(mask) = &paths.mask {
-            options.mask = Some(mesh.read_mask(mask)?);
+            options.mask = Some(mesh.mask(mask, options.invert_mask)?);
         }
         options.keep_normals = paths.extras.iter().any(|extra| extra.needs_normals);
         let read_seconds = started.elapsed().as_secs_f64();
@@ -57,19 +57,21 @@ impl<'a> Whole<'a> {
     pub fn run(self, denoiser: &Denoiser, on_event: OnEvent) -> Result<Finished, JobError> {
         let Self { paths, mesh, .. } = self;
         let cpu = self.stays_on_cpu.then(|| Denoiser::new(Backend::Cpu, None)).transpose().map_err(JobError::Device)?;
-        let progress = |Progress { fraction }| {
+        let format = self.output.format_for(&mesh);
+        let stored = |points: Vec<[f64; 3]>| mesh.stored_positions(points, format);
+        let progress = &mut |Progress { fraction }| {
             on_event(Event::Progress { stage: if fraction < 1.0 { "denoising" } else { "writing" }, fraction })
         };
         let denoised = cpu
             .as_ref()
             .unwrap_or(denoiser)
-            .denoise_with_progress(mesh.positions(), mesh.triangles(), &self.options, progress)
+            .denoise_for_storage(mesh.positions(), mesh.triangles(), &self.options, &stored, progress)
             .map_err(|error| JobError::Solve(paths.input.clone(), error))?;
 
         // The mesh comes last, so that a run that fails has not replaced its input.
         let writing = Instant::now();
         for (extra, file) in paths.extras.iter().zip(self.extras) {
-            (extra.write)(&paths.input, &mesh, &denoised, file)?;
+            (extra.write)(extra, &paths.input, &mesh, &denoised, file)?;
         }
         let of_reading: Vec<Warning> = mesh.warnings().iter().cloned().map(Warning::File).collect();
         let of_writing = mesh.save(&denoised.positions, self.output)?;

@@ -53,6 +53,12 @@ impl Camera {
         best.1
     }
 
+    /// Looks at the mesh from a `direction`, which is not zero, or else as [`facing`](Self::facing) does.
+    pub fn looking_from(mesh: Mesh, direction: Option<[f64; 3]>) -> Self {
+        let Some(toward) = direction.map(Vector3::from) else { return Self::facing(mesh) };
+        Self::framing(mesh, &sample(mesh).collect::<Vec<_>>(), (toward / toward.amax()).normalize(), Vector3::y())
+    }
+
     /// The same view `zoom` times as large, on the part that fills the frame with the most varied surface.
     pub fn close_up(&self, mesh: Mesh, zoom: f64) -> Self {
         const SIZE: usize = 384;

@@ -24,7 +24,7 @@ impl Scale {
     }
 
     /// Reaches a round number above all but the top hundredth of `values`, or above `fallback` if all are zero.
-    fn fitting(gradient: Gradient, mut values: Vec<f64>, fallback: f64) -> Self {
+    pub fn fitting(gradient: Gradient, mut values: Vec<f64>, fallback: f64) -> Self {
         values.retain(|&value| value > 0.0 && value.is_finite());
         let highest = if values.is_empty() { fallback } else { quantile(&mut values, 0.99) };
         let decade = 10_f64.powf((highest / 5.0).log10().floor());

@@ -1,7 +1,7 @@
 //! Options as users spell them, and numbers as they read them.
 
 pub use crate::wording::{Spelling, bytes, short};
-use crate::{Backend, Boundary, Method};
+use crate::{Backend, Boundary, Method, Region};
 
 /// The values of an option: each one's name, meaning and a line of help.
 pub type Choices<T> = &'static [(&'static str, T, &'static str)];
@@ -25,6 +25,7 @@ pub const METHODS: Choices<Method> = &[
 pub const BOUNDARIES: Choices<Boundary> = &[
     ("free", Boundary::Free, "Open borders are denoised too"),
     ("fixed", Boundary::Fixed, "Vertices on open borders stay exactly"),
+    ("smooth", Boundary::Smooth, "Open borders are also smoothed along themselves; corners and planes stay"),
 ];
 
 /// The value that `word` names, or else what would have been understood.
@@ -51,20 +52,51 @@ pub fn size(text: &str) -> Result<u64, String> {
     }
 }
 
-/// Three numbers from such as `0,1.5,-2`.
-pub fn point(text: &str) -> Result<[f64; 3], String> {
-    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    numbers
-        .and_then(|numbers| numbers.try_into().ok())
-        .ok_or_else(|| "must be three numbers, as in 0,1.5,-2".to_owned())
+fn numbers<const N: usize>(text: &str) -> Option<[f64; N]> {
+    text.split(',').map(|number| number.trim().parse().ok()).collect::<Option<Vec<f64>>>()?.try_into().ok()
 }
 
-/// An axis by its letter, or three numbers.
+/// Three numbers from such as `0,1.5,-2`.
+pub fn point(text: &str) -> Result<[f64; 3], String> {
+    numbers(text).ok_or_else(|| "must be three numbers, as in 0,1.5,-2".to_owned())
+}
+
+/// An axis by its letter, which may have a sign, or three numbers.
 pub fn direction(text: &str) -> Result<[f64; 3], String> {
-    match ["x", "y", "z"].iter().position(|axis| text.eq_ignore_ascii_case(axis)) {
-        Some(axis) => Ok(std::array::from_fn(|i| f64::from(i == axis))),
+    let (sign, letter) = text.strip_prefix('-').map_or((1.0, text.trim_start_matches('+')), |letter| (-1.0, letter));
+    match ["x", "y", "z"].iter().position(|axis| letter.eq_ignore_ascii_case(axis)) {
+        Some(axis) => Ok(std::array::from_fn(|i| if i == axis { sign } else { 0.0 })),
         None => point(text).map_err(|_| "must be x, y, z or three numbers, as in 0,1.5,-2".to_owned()),
     }
+}
+
+/// A [`direction`] that a picture can be taken from.
+pub fn view(text: &str) -> Result<[f64; 3], String> {
+    let is_usable = |direction: &[f64; 3]| direction.iter().all(|x| x.is_finite()) && *direction != [0.0; 3];
+    Some(direction(text)?).filter(is_usable).ok_or_else(|| "must be three finite numbers that are not all 0".to_owned())
+}
+
+/// As a [`Region`] displays.
+pub fn region(text: &str) -> Result<Region, String> {
+    let region = text.split_once(':').and_then(|(shape, rest)| match &*shape.trim().to_ascii_lowercase() {
+        "box" => numbers(rest).map(|[x, y, z, u, v, w]| Region::Box([x, y, z], [u, v, w])),
+        "sphere" => numbers(rest).map(|[x, y, z, radius]| Region::Sphere([x, y, z], radius)),
+        _ => None,
+    });
+    region
+        .filter(Region::is_valid)
+        .ok_or_else(|| "must be box:X0,Y0,Z0,X1,Y1,Z1, or sphere:X,Y,Z,R with a radius above 0".to_owned())
+}
+
+/// How far the vertices moved, in the mesh's unit, and what became of the volume.
+pub fn changes(report: &crate::Report) -> [Option<String>; 2] {
+    let moved = report.moved.map(|moved| {
+        let capped =
+            if moved.capped > 0.0 { format!(", {}% at the cap", short(100.0 * moved.capped)) } else { String::new() };
+        format!("{} at most, {} on average, {} RMS{capped}", short(moved.max), short(moved.mean), short(moved.rms))
+    });
+    // Adding zero turns -0 into 0.
+    [moved, report.volume_change.map(|change| format!("{:+.2}%", (1e4 * change).round() / 100.0 + 0.0))]
 }
 
 #[cfg(test)]

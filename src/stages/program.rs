@@ -7,7 +7,7 @@ use super::io::{self, Port};
 use super::outcome::Outcome;
 use super::{auto, semi_sparse, survey};
 use crate::schedule::*;
-use crate::{Method, Options};
+use crate::{Boundary, Method, Options};
 
 /// Removing bumps of so many edges reaches as far as all that comes before.
 const WIDTH_PER_HALO: f32 = 16.0;
@@ -26,6 +26,9 @@ pub(crate) struct Program {
     /// What the survey reads. An embedded mesh keeps it, so that a frame can be surveyed after its solve.
     pub(super) surveyed: Buffer<PerVertex<Float4>>,
     pub outcome: Outcome,
+    /// Whether the host smooths the open borders after the solve, and the lines where three sheets meet.
+    pub smooths_borders: bool,
+    pub smooths_junctions: bool,
     /// What the default removes beyond the noise that it finds.
     widening: Option<auto::Widening>,
     /// Whether the solve depends on the measures of the whole mesh, so that tiles must first be surveyed.
@@ -57,7 +60,7 @@ impl Program {
         let loaded = io::load(s, &inputs, ports[0]);
         let surveyed = if embedded { s.keep(loaded.unscaled) } else { loaded.unscaled };
         let measures = survey::survey(s, &inputs, surveyed, survey::request(options, unit));
-        let surface = io::surface(s, inputs, loaded, measures);
+        let surface = io::surface(s, inputs, loaded, measures, options);
 
         let idle = || Options { iterations: Some(0), vertex_iterations: Some(0), ..options.clone() };
         let outcome = match options.method {
@@ -71,6 +74,8 @@ impl Program {
         let is_trained = outcome.admm.is_none();
         let widening = auto::Widening::of(options).filter(|_| is_trained);
         let needs_measures = !is_trained || options.noise.is_some() || options.noise_width.is_some();
+        let smooths_borders = options.boundary == Boundary::Smooth && options.strength > 0.0;
+        let smooths_junctions = smooths_borders || is_trained && options.boundary != Boundary::Fixed;
         outcome.normals.inspect(|&normals| _ = s.keep(normals));
 
         io::store(s, &surface, loaded, io::move_limits(options, unit, outcome.share), outcome.positions, ports[1]);
@@ -85,7 +90,20 @@ impl Program {
         s.allocate();
         let spaced = |argument: &Argument| size_of_val(argument.fixed().unwrap_or_default()).next_multiple_of(256);
         let uniform_bytes = s.fixed_arguments().iter().map(spaced).sum::<usize>() as u64 + 1024;
-        Self { schedule, inputs, ports, measures, surveyed, outcome, widening, needs_measures, receipt, uniform_bytes }
+        Self {
+            schedule,
+            inputs,
+            ports,
+            measures,
+            surveyed,
+            outcome,
+            smooths_borders,
+            smooths_junctions,
+            widening,
+            needs_measures,
+            receipt,
+            uniform_bytes,
+        }
     }
 
     /// Whether to survey one of the `parts`, tiles or blocks, that so many `faces` are cut into. The others have only
@@ -132,6 +150,10 @@ impl Program {
     /// The same for large tiles, whose seams are a small share of the surface.
     pub fn narrow_halo(&self, measures: Option<Measures>) -> usize {
         let is_trained = self.outcome.admm.is_none();
-        if is_trained && self.widening.is_none() { auto::NARROW_HALO } else { self.halo(measures) }
+        if is_trained && self.widening.is_none() && !self.smooths_borders {
+            auto::NARROW_HALO
+        } else {
+            self.halo(measures)
+        }
     }
 }

@@ -18,7 +18,8 @@ fn all_methods() -> [Options; 4] {
 }
 
 pub(super) fn all_kernels() -> BTreeMap<&'static str, &'static Kernel> {
-    let programs = all_methods().map(|options| Program::new(&options, 1.0, true));
+    let programs =
+        all_methods().map(|options| Program::new(&Options { along: Some([0.0, 0.0, 1.0]), ..options }, 1.0, true));
     programs.iter().flat_map(|program| program.schedule.steps()).map(|step| (step.kernel.name, step.kernel)).collect()
 }
 

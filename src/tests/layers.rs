@@ -8,11 +8,14 @@ use std::path::Path;
 const LAYERS: [(&str, &str); 5] = [
     (
         "",
-        "sync pages groups wording warning error platform coordinate weld options report schedule simd topology stages \
-         cpu gpu tiles choice denoiser strided verify profile files evaluate present large frontend tests bin",
+        "sync pages groups wording warning error platform coordinate weld region options report schedule simd topology \
+         mask volume crossings stages cpu gpu tiles guarantees choice denoiser strided verify profile files evaluate present large frontend tests bin",
     ),
     ("stages", "common geometry io survey outcome semi_sparse auto program uploads budget"),
-    ("files", "common formats atomic buffer_users companions links materials convert rewrite mask output memory parts"),
+    (
+        "files",
+        "common formats atomic buffer_users companions links materials convert rewrite contents look nearest mask output stored vectors memory parts",
+    ),
     ("large", "names error request finished streams overwriting machine folder allotment need whole blocks batch"),
     (
         "large/blocks",

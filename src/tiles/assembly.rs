@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use nalgebra::Vector3;
 use rayon::prelude::*;
 
-use super::advice::moves;
+use super::moves::Moves;
 use super::{Frame, Plan, Share, Solved, Survey, Tally};
 use crate::coordinate::{Coordinate, is_finite, triangle_normal, widen};
 use crate::platform::Instant;
 use crate::stages::Measures;
 use crate::topology::NONE;
+use crate::volume::{MovedSurface, Volumes};
 use crate::{AdapterInfo, Denoised, Parameters, Seconds, pages};
 
 /// So many displacements are fetched at a time, in a loop short enough for their misses of the cache to overlap.
@@ -18,7 +20,9 @@ const RUN: usize = 512;
 /// The results of the tiles that are done.
 pub(crate) struct Assembly {
     /// Of each welded vertex, in the frame's unit.
-    displacements: Vec<[f32; 3]>,
+    pub displacements: Vec<[f32; 3]>,
+    /// As [`Patch::signs`](crate::topology::Patch::signs), of all tiles. They are in order once all are in.
+    pub signs: Vec<(u32, i8)>,
     /// Of each of the caller's triangles.
     normals: Option<Vec<[f32; 3]>>,
     parameters: Parameters,
@@ -38,6 +42,7 @@ impl Assembly {
     pub fn new(frame: &Frame, plan: &Plan) -> Self {
         Self {
             displacements: pages::zeros(frame.topology.source_of.len()),
+            signs: Vec::new(),
             normals: frame.options.keep_normals.then(|| vec![[0.0; 3]; frame.topology.triangle_count()]),
             parameters: Parameters::default(),
             iterations: 0,
@@ -49,12 +54,10 @@ impl Assembly {
         }
     }
 
-    /// Takes what a tile owns, and drops its halo.
-    pub fn add(&mut self, number: usize, share: Share, solved: Solved) {
-        let moves = solved.positions.iter().zip(&share.positions);
-        for (displacement, (new, old)) in self.displacements[share.vertices.clone()].iter_mut().zip(moves) {
-            *displacement = [new[0] - old[0], new[1] - old[1], new[2] - old[2]];
-        }
+    /// Takes what a tile owns, and drops its halo. `shifts` are the share's [displacements](Share::displacements).
+    pub fn add(&mut self, number: usize, share: Share, shifts: &[[f32; 3]], solved: Solved) {
+        self.displacements[share.vertices.clone()].copy_from_slice(shifts);
+        self.signs.extend(share.signs);
         if let Some(normals) = &mut self.normals {
             for (&(triangle, reversed), &[x, y, z, _]) in share.triangles.iter().zip(solved.normals) {
                 normals[triangle as usize] = if reversed { [-x, -y, -z] } else { [x, y, z] };
@@ -64,25 +67,36 @@ impl Assembly {
         self.surveys.insert(number, Survey { totals: solved.totals, ..share.survey });
     }
 
+    /// Once all tiles are in.
+    pub fn complete(mut self) -> Self {
+        self.signs.sort_unstable();
+        self
+    }
+
+    pub fn tiles(&self) -> usize {
+        self.surveys.len()
+    }
+
     /// What the tiles have shown together.
     pub fn survey(&self) -> Survey {
         Survey::sum(self.surveys.values())
     }
 
-    fn measures(&self, frame: &Frame) -> Measures {
-        self.measures.unwrap_or_else(|| self.survey().measures(&frame.program))
+    pub fn surface<'a>(&'a self, frame: &'a Frame) -> MovedSurface<'a, impl Fn(u32) -> Vector3<f64> + Sync> {
+        let (displacements, signs) = (&self.displacements, &self.signs);
+        MovedSurface { topology: frame.topology, position: |vertex| frame.scaled_point(vertex), displacements, signs }
     }
 
-    /// How the solve went.
-    pub fn tally(&self, frame: &Frame) -> Tally {
+    /// How the solve went, but for the volumes.
+    pub fn tally(&self, frame: &Frame, measures: Measures) -> Tally {
         let mut seconds = self.work.scaled_to(self.start.elapsed().as_secs_f64());
         seconds.add(self.planning);
         Tally {
             parameters: self.parameters,
             iterations: self.iterations,
-            tiles: self.surveys.len(),
+            tiles: self.tiles(),
             seconds,
-            moves: moves(&self.displacements, self.measures(frame)),
+            moves: Moves::of(frame, &self.displacements, measures),
             ..Tally::default()
         }
     }
@@ -112,8 +126,13 @@ impl Assembly {
         mut tally: Tally,
         adapter: Option<AdapterInfo>,
     ) -> Denoised<T> {
-        tally.add(self.tally(frame));
-        let (measures, findings) = (self.measures(frame), self.survey().findings);
+        let survey = self.survey();
+        let (measures, findings) = (self.measures.unwrap_or_else(|| survey.measures(&frame.program)), survey.findings);
+        tally.add(self.tally(frame, measures));
+        if findings.boundary_edges == 0 || frame.topology.findings.components > 1 {
+            let shells = self.surface(frame).shells(|vertex| frame.topology.faces.component_of(vertex));
+            tally.volumes = Volumes::of(shells.into_values());
+        }
         tally.advise(frame.options, measures);
         let moved = self.moved(frame, positions);
         let normals = self.normals.map(|mut normals| {

@@ -1,7 +1,9 @@
 //! A mesh in host memory, ready to be cut into tiles.
 
+use std::ops::Range;
 use std::sync::Arc;
 
+use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use super::Tile;
@@ -10,7 +12,7 @@ use crate::coordinate::{Coordinate, is_finite, middle, relative, triples, typica
 use crate::groups::Groups;
 use crate::stages::{Guide, Measures, Program};
 use crate::topology::{Patch, Tiling, Topology};
-use crate::{Error, Findings, Options};
+use crate::{Error, Findings, Options, mask};
 
 /// Up to so many edges from the centre, `f32` has steps of a two-thousandth of one.
 const NEAR: f32 = 4096.0;
@@ -36,7 +38,8 @@ impl<'a> Frame<'a> {
         options.validate()?;
         let points = triples("positions", positions)?;
         topology.check_count("positions", points.len())?;
-        let mask = options.mask.as_deref().map(|mask| topology.weld_mask(mask)).transpose()?;
+        let mask =
+            mask::weights(topology, options, &|vertex| widen(points[topology.source_of[vertex as usize] as usize]))?;
         let faces = &topology.faces.all;
         let corner = |face: usize, j: usize| widen(points[topology.source_of[faces[face][j] as usize] as usize]);
         let unit = typical_distance(faces.len(), |face| [corner(face, 0), corner(face, 1)]);
@@ -66,6 +69,34 @@ impl<'a> Frame<'a> {
             Points::Single(points) => widen(points[source]),
             Points::Double(points) => points[source],
         }
+    }
+
+    /// In `unit`s, which is exact.
+    #[inline(always)]
+    pub fn scaled_point(&self, vertex: u32) -> Vector3<f64> {
+        Vector3::from(self.point(vertex)) * self.unit.recip()
+    }
+
+    /// What a vertex's weight and its line leave of a `shift`.
+    pub fn allowed(&self, vertex: u32, shift: Vector3<f32>) -> Vector3<f32> {
+        self.along_line(vertex, shift * self.mask.as_ref().map_or(1.0, |mask| mask[vertex as usize]))
+    }
+
+    /// What its line alone leaves.
+    pub fn along_line(&self, vertex: u32, shift: Vector3<f32>) -> Vector3<f32> {
+        let guide = Guide::new(self.options, self.point(vertex), self.unit);
+        let line = Vector3::from(guide.offset).try_normalize(1e-18).unwrap_or_default();
+        if guide.guided() { line * line.dot(&shift) } else { shift }
+    }
+
+    /// A displacement in `unit`s, shortened to the cap.
+    pub fn capped(&self, shift: Vector3<f32>) -> Vector3<f32> {
+        self.options.max_displacement.map_or(shift, |cap| shift.cap_magnitude((0.9999 * cap / self.unit) as f32))
+    }
+
+    /// How many of the `vertices` have a weight above 0.
+    pub fn free_vertices(&self, vertices: Range<usize>) -> usize {
+        self.mask.as_ref().map_or(vertices.len(), |mask| mask[vertices].iter().filter(|&&weight| weight > 0.0).count())
     }
 
     /// Cuts out one tile. Each is centred on itself, as a large mesh has more detail than `f32` has digits.

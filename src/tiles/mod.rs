@@ -1,8 +1,9 @@
 //! One frame from positions to positions, in one piece or in tiles, on either back end.
 
-mod advice;
 mod assembly;
 mod frame;
+mod lines;
+mod moves;
 mod on_cpu;
 mod on_gpu;
 mod plan;

@@ -36,13 +36,14 @@ impl OnCpu {
             let last = plan.measured_up_to(frame, number);
             let (share, work) = run(frame, plan, (number, budget), &program.solve_steps(last), machine, count_step)?;
             let solved = Solved::new(program, last, |id| machine.read(id));
+            let shifts = share.displacements(frame, &solved);
             let mut assembly = lock(&assembly);
-            assembly.add(number, share, solved);
+            assembly.add(number, share, &shifts, solved);
             assembly.work.add(work);
             Ok(())
         };
         workers::for_each_tile(frame, plan, &self.arenas, on_progress, job)?;
-        Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner))
+        Ok(assembly.into_inner().unwrap_or_else(PoisonError::into_inner).complete())
     }
 }
 
@@ -59,7 +60,7 @@ fn run(
     let tile = frame.tile(plan.tiling, number);
     budget.check(program, tile.patch.sizes)?;
     tile.load(program, machine);
-    let share = { tile }.share(program);
+    let share = tile.into_share(frame);
     machine.write(program.measures.id, bytemuck::cast_slice(&[plan.given_measures()]));
     stopwatch.lap(None);
     for (done, &step) in steps.iter().enumerate() {

@@ -63,13 +63,13 @@ impl OnGpu<'_> {
             let tile = tile.expect("none was kept");
             run.session()?.load(tile.patch.sizes, tile.uploads(program));
             run.submit(frame, plan, number, &steps, on_progress).await?;
-            let bytes = program.bytes_of(&uploaded, tile.patch.sizes);
+            let (bytes, survey) = (program.bytes_of(&uploaded, tile.patch.sizes), Survey::of(&tile));
             if let Some(left) = room.checked_sub(bytes) {
                 let stash = run.session()?.stash(&uploaded).await?;
-                run.kept.insert((plan.tiling, number), (stash, tile.share(program)));
+                run.kept.insert((plan.tiling, number), (stash, tile.into_share(frame)));
                 room = left;
             }
-            Ok(Survey::of(&tile))
+            Ok(survey)
         };
         self.for_each_tile(frame, plan, &program.sums(Phase::Survey), on_progress, start, |survey, read| {
             total.add(&Survey { totals: Survey::totals(program, Phase::Survey, |id| &read[&id]), ..survey });
@@ -90,21 +90,25 @@ impl OnGpu<'_> {
             let last = plan.measured_up_to(frame, number);
             let share = if let Some(tile) = tile {
                 run.session()?.load(tile.patch.sizes, tile.uploads(program));
-                tile.share(program)
+                tile.into_share(frame)
             } else {
                 let (stash, share) = run.kept.remove(&(plan.tiling, number)).expect("it was kept");
                 run.session()?.restore(stash);
                 share
             };
             run.session()?.write(program.measures.id, bytemuck::cast_slice(&[plan.given_measures()]));
-            run.submit(frame, plan, number, &program.solve_steps(last), on_progress).await.map(|()| (number, last, share))
+            run.submit(frame, plan, number, &program.solve_steps(last), on_progress)
+                .await
+                .map(|()| (number, last, share))
         };
         self.for_each_tile(frame, plan, &program.results(), on_progress, start, |(number, last, share), read| {
-            assembly.add(number, share, Solved::new(program, last, |id| &read[&id]));
+            let solved = Solved::new(program, last, |id| &read[&id]);
+            let shifts = share.displacements(frame, &solved);
+            assembly.add(number, share, &shifts, solved);
         })
         .await?;
         assembly.work = self.stopwatch.seconds;
-        Ok(assembly)
+        Ok(assembly.complete())
     }
 }
 

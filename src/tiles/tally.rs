@@ -1,7 +1,8 @@
 //! Adds up how passes went, over one mesh or all the blocks of a surface, and makes the report of that.
 
-use super::advice::{Moves, advice};
+use super::moves::Moves;
 use crate::stages::Measures;
+use crate::volume::Volumes;
 use crate::{AdapterInfo, Backend, Findings, GpuCounts, Options, Parameters, Report, Seconds, Warning};
 
 /// How some passes went.
@@ -15,6 +16,7 @@ pub(crate) struct Tally {
     pub tiles: usize,
     pub seconds: Seconds,
     pub moves: Moves,
+    pub volumes: Volumes,
     pub warnings: Vec<Warning>,
 }
 
@@ -24,13 +26,14 @@ impl Tally {
         later.gpu.inspect(|&counts| self.gpu.get_or_insert_default().add(counts));
         (self.parameters, self.iterations) = (later.parameters, self.iterations.max(later.iterations));
         (self.tiles, self.moves) = (self.tiles + later.tiles, self.moves + later.moves);
+        self.volumes = self.volumes + later.volumes;
         self.seconds.add(later.seconds);
         Warning::merge(&mut self.warnings, later.warnings);
     }
 
     /// Judges the moves, once all are in.
     pub fn advise(&mut self, options: &Options, measures: Measures) {
-        self.warnings.extend(advice(options, self.moves, measures));
+        self.warnings.extend(self.moves.advice(options, measures).into_iter().chain(self.volumes.warning()));
     }
 
     /// The `measures` are in `unit`s.
@@ -42,6 +45,8 @@ impl Tally {
             noise: measures.noise,
             noise_width: measures.noise_width(unit),
             step_height: measures.step_height(unit),
+            moved: Some(self.moves.figures(unit)),
+            volume_change: self.volumes.growth(),
             parameters: self.parameters,
             iterations: self.iterations,
             tiles: self.tiles,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bytemuck::cast_slice;
 
-use super::Survey;
+use super::lines::Lines;
+use super::{Frame, Survey};
 use crate::Parameters;
 use crate::cpu::Machine;
 use crate::schedule::{BufferId, Phase, Placement};
@@ -37,15 +38,22 @@ impl Tile {
         }
     }
 
-    pub fn share(&self, program: &Program) -> Share {
-        let patch = &self.patch;
+    pub fn into_share(self, frame: &Frame) -> Share {
+        let (survey, lines) = (Survey::of(&self), Lines::of(frame, &self));
+        let Self { patch, mut positions, .. } = self;
         let reversed = |face: usize| patch.reversed.get(face) == Some(&true);
         let triangles = patch.triangles.iter().enumerate().map(|(face, &triangle)| (triangle, reversed(face)));
+        if lines.is_none() {
+            positions.truncate(patch.owned_vertices.len());
+            positions.shrink_to_fit();
+        }
         Share {
             vertices: patch.owned_vertices.clone(),
-            positions: self.positions[..patch.owned_vertices.len()].to_vec(),
-            triangles: if program.outcome.normals.is_some() { triangles.collect() } else { Vec::new() },
-            survey: Survey::of(self),
+            positions,
+            triangles: if frame.program.outcome.normals.is_some() { triangles.collect() } else { Vec::new() },
+            signs: patch.signs.clone(),
+            lines,
+            survey,
         }
     }
 }
@@ -53,11 +61,29 @@ impl Tile {
 /// What a tile owns: all that is needed of it to take in its results.
 pub(crate) struct Share {
     pub vertices: Range<usize>,
-    pub positions: Vec<[f32; 3]>,
+    /// With those of the halo, if it has lines.
+    positions: Vec<[f32; 3]>,
     /// The caller's index of each face and whether it was reversed, if normals are kept.
     pub triangles: Vec<(u32, bool)>,
+    /// As its patch's.
+    pub signs: Vec<(u32, i8)>,
+    lines: Option<Lines>,
     /// With no sums yet.
     pub survey: Survey,
+}
+
+impl Share {
+    /// Of its own vertices.
+    pub fn displacements(&self, frame: &Frame, solved: &Solved) -> Vec<[f32; 3]> {
+        let moves = solved.positions.iter().zip(&self.positions);
+        let mut shifts: Vec<[f32; 3]> =
+            moves.map(|(new, old)| [new[0] - old[0], new[1] - old[1], new[2] - old[2]]).collect();
+        if let Some(lines) = &self.lines {
+            lines.smooth(frame, &self.positions, &mut shifts);
+        }
+        shifts.truncate(self.vertices.len());
+        shifts
+    }
 }
 
 /// What a solved tile gives back, halo and padding included.

@@ -4,12 +4,11 @@ use std::ops::Range;
 
 pub(crate) use super::faces::components;
 use super::halo::{Growth, Mesh, Start};
-pub(crate) use super::order::spatial;
 pub(crate) use super::tangle::plenty;
 use super::{Groups, Topology};
 
 impl Topology {
-    /// For one run over the vertices at `own` in `order`, which has each vertex once. They should be in [`spatial`]
+    /// For one run over the vertices at `own` in `order`, which has each vertex once. They should be in [`spatial`](super::spatial)
     /// order. A face belongs to the block that has the first of its vertices.
     pub(crate) fn of_block(triangles: &[[u32; 3]], order: Vec<u32>, own: Range<usize>) -> Self {
         Self { reused: false, ..Self::assemble(triangles, &vec![true; order.len()], (own, order), None) }

@@ -22,6 +22,8 @@ pub(crate) struct SortedFaces {
     /// The faces that reach beyond the page of their lowest vertex, in order.
     pub(super) crossing: Vec<u32>,
     pub(super) components: usize,
+    /// The number of each vertex's component. Empty if there is only one.
+    component_of: Vec<u32>,
 }
 
 impl SortedFaces {
@@ -71,7 +73,20 @@ impl SortedFaces {
         }
         let components =
             parents.par_iter().enumerate().filter(|&(vertex, &parent)| parent == vertex as u32 + 1).count();
-        Self { all, vertices, page_bits, crossing, components }
+        Self {
+            all,
+            vertices,
+            page_bits,
+            crossing,
+            components,
+            component_of: if components > 1 { numbered(parents) } else { Vec::new() },
+        }
+    }
+
+    /// Components are numbered in the order of their lowest vertices. A vertex in no face has any number.
+    #[inline(always)]
+    pub fn component_of(&self, vertex: u32) -> u32 {
+        self.component_of.get(vertex as usize).copied().unwrap_or(0)
     }
 
     /// Those of the `vertices` that are the lowest of more than `many` faces, in order.
@@ -97,6 +112,19 @@ pub(crate) fn components(triangles: &[[u32; 3]], vertices: usize) -> impl Iterat
     (0..vertices).map(move |vertex| {
         (parents[vertex] != ALONE).then(|| Forest { parents: &mut parents, base: 0 }.root(vertex as u32))
     })
+}
+
+/// Turns a [`Forest`]'s parents, which come before their children, into the numbers of the trees.
+fn numbered(mut parents: Vec<u32>) -> Vec<u32> {
+    let mut count = 0;
+    for vertex in 0..parents.len() {
+        match parents[vertex] as usize {
+            0 => {}
+            parent if parent == vertex + 1 => (parents[vertex], count) = (count, count + 1),
+            parent => parents[vertex] = parents[parent - 1],
+        }
+    }
+    parents
 }
 
 /// The parent of a vertex that is in no face yet. Every other is stored plus one.

@@ -9,13 +9,13 @@ use super::tangle::{plenty, sparing_halo};
 use super::{Groups, MAX_ROW, NONE, Tiling};
 
 /// The faces around each vertex, in rising order.
-pub(super) struct Incidence {
+pub(crate) struct Incidence {
     pages: Vec<Groups<u32>>,
     page_bits: u32,
 }
 
 impl Incidence {
-    pub fn new(faces: &SortedFaces) -> Self {
+    pub(super) fn new(faces: &SortedFaces) -> Self {
         let page_bits = faces.page_bits;
         let page_count = faces.vertices.div_ceil(1 << page_bits);
         // A face is a guest in each other page that it reaches. The rest go to a spare page.
@@ -46,7 +46,7 @@ impl Incidence {
         Self { pages, page_bits }
     }
 
-    fn around(&self, vertex: u32) -> &[u32] {
+    pub fn around(&self, vertex: u32) -> &[u32] {
         self.pages[vertex as usize >> self.page_bits].get(vertex as usize & ((1 << self.page_bits) - 1))
     }
 }

@@ -24,7 +24,9 @@ use crate::coordinate::{Coordinate, triples};
 use crate::groups::Groups;
 use crate::sync::lock;
 use crate::{Error, Findings};
+pub(crate) use faces::Face;
 use faces::SortedFaces;
+pub(crate) use order::spatial;
 pub(crate) use patch::Patch;
 
 /// No vertex.
@@ -65,7 +67,7 @@ pub struct Topology {
     pub(crate) source_of: Vec<u32>,
     pub(crate) faces: SortedFaces,
     /// The vertices that tiles share out. The rest, if this is a block of a larger surface, are only ever halo.
-    own: Range<usize>,
+    pub(crate) own: Range<usize>,
     triangle_count: usize,
     /// What can be counted without adjacency or positions.
     pub(crate) findings: Findings,
@@ -197,7 +199,7 @@ impl Topology {
 
     /// The faces that tiles share out.
     pub(crate) fn own_faces(&self) -> usize {
-        self.faces.of(self.own.clone()).len()
+        self.owned_faces().len()
     }
 
     /// One tile needs no halo, unless there is more than it owns.
@@ -205,14 +207,18 @@ impl Topology {
         if tiles == 1 && self.own.len() == self.source_of.len() { Tiling::WHOLE } else { Tiling { tiles, halo } }
     }
 
-    /// Each vertex's weight in a mask over the caller's: the lowest of those welded into it.
-    pub(crate) fn weld_mask(&self, mask: &[f32]) -> Result<Vec<f32>, Error> {
-        self.check_count("mask", mask.len())?;
-        let mut weights = vec![1f32; self.source_of.len()];
-        for (&vertex, &weight) in self.vertex_of.iter().zip(mask).filter(|&(&vertex, _)| vertex != NONE) {
-            weights[vertex as usize] = weights[vertex as usize].min(weight);
+    /// The places in [`SortedFaces::all`] of the faces at each vertex.
+    pub(crate) fn incidence(&self) -> &halo::Incidence {
+        // Not `get_or_init`: a thread that waits for rayon inside it could steal a task that waits for it.
+        if self.incidence.get().is_none() {
+            let _ = self.incidence.set(halo::Incidence::new(&self.faces));
         }
-        Ok(weights)
+        self.incidence.get().expect("it was just set")
+    }
+
+    /// The faces that tiles share out, by their places in [`SortedFaces::all`].
+    pub(crate) fn owned_faces(&self) -> Range<usize> {
+        self.faces.of(self.own.clone())
     }
 
     pub(crate) fn check_count(&self, array: &'static str, found: usize) -> Result<(), Error> {
@@ -222,9 +228,8 @@ impl Topology {
 
     /// Does the work that a tiling's patches share. Call it before asking for them from several threads.
     pub(crate) fn prepare(&self, tiling: Tiling) {
-        // Not `get_or_init`: a thread that waits for rayon inside it could steal a task that waits for it.
-        if tiling.halo > 0 && self.incidence.get().is_none() {
-            let _ = self.incidence.set(halo::Incidence::new(&self.faces));
+        if tiling.halo > 0 {
+            self.incidence();
         }
     }
 

@@ -28,6 +28,11 @@ pub(crate) struct Patch {
     pub triangles: Vec<u32>,
     /// Whether each face was reversed. Empty if none was.
     pub reversed: Vec<bool>,
+    /// Those of the tile's own faces that do not count as the caller gave them: the place in the topology, and -1 for
+    /// one that was reversed or 0 for a duplicate.
+    pub signs: Vec<(u32, i8)>,
+    /// Whether any edge has more than two faces, in the halo too.
+    pub has_junctions: bool,
     /// What adjacency shows of the tile's own faces and edges.
     pub findings: Findings,
 }
@@ -39,7 +44,7 @@ impl Patch {
     /// `page` is as in [`Links::new`].
     pub(super) fn new(all: &SortedFaces, region: Region, page: usize) -> Self {
         let Region { vertices, owned_vertices, mut faces, owned_faces } = region;
-        let mut triangles: Vec<u32> = all.all[owned_faces].iter().map(|face| face[3]).collect();
+        let mut triangles: Vec<u32> = all.all[owned_faces.clone()].iter().map(|face| face[3]).collect();
         let mut findings = Findings::default();
         let connect = |faces: &[[u32; 3]]| {
             let links = Links::new(faces, vertices.len(), page);
@@ -64,6 +69,7 @@ impl Patch {
             .count();
         adjacency.cut_crowded(&faces);
 
+        let has_junctions = !adjacency.crowded.is_empty();
         let (mut reversed, mut twisted) = (Vec::new(), Vec::new());
         if adjacency.miswound {
             reversed = adjacency.orient(&faces);
@@ -89,6 +95,7 @@ impl Patch {
         let bundles = (0..owned_vertices.len().div_ceil(BUNDLE)).into_par_iter().with_min_len(links.page / BUNDLE);
         findings.non_manifold_vertices = bundles.map(pinched_in).sum();
 
+        let signs = signs(owned_faces, &duplicates[..findings.duplicate_faces], &reversed);
         let Links { rows, links, page, .. } = links;
         let sizes = Sizes {
             owned_faces: triangles.len() as u32,
@@ -101,16 +108,61 @@ impl Patch {
             let [a, b, c, _] = adjacency.across.as_chunks().0[face];
             [a, b, c]
         });
-        Self { sizes, vertices, owned_vertices, corners, across, rows, links, triangles, reversed, findings }
+        Self {
+            sizes,
+            vertices,
+            owned_vertices,
+            corners,
+            across,
+            rows,
+            links,
+            triangles,
+            reversed,
+            signs,
+            has_junctions,
+            findings,
+        }
+    }
+
+    pub fn corners_of(&self, face: u32) -> [u32; 3] {
+        [0, 1, 2].map(|j| self.corners[cell(face as usize, j, 3)])
+    }
+
+    /// The corners of the faces at a vertex, from that vertex on.
+    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = [u32; 3]> + Clone {
+        let (bundle, lane) = (vertex as usize / BUNDLE, vertex as usize % BUNDLE);
+        let row =
+            self.links[self.rows[bundle] as usize..self.rows[bundle + 1] as usize].iter().skip(lane).step_by(BUNDLE);
+        row.filter(|&&id| id / 4 + 1 < self.sizes.faces).map(|&id| {
+            let mut corners = self.corners_of(id / 4);
+            corners.rotate_left(id as usize % 4);
+            corners
+        })
+    }
+
+    /// The ends of each side that has no face across it, the lower first.
+    pub fn open_sides(&self) -> impl Iterator<Item = [u32; 2]> {
+        let sides = (0..self.sizes.faces).flat_map(|face| (0..3).map(move |j| (face, j)));
+        sides.filter(|&(face, j)| self.across[cell(face as usize, j, 3)] / 4 == face).filter_map(|(face, j)| {
+            let [from, to] = [1, 2].map(|k| self.corners_of(face)[(j + k) % 3]);
+            (from != to).then_some([from.min(to), from.max(to)])
+        })
     }
 
     /// The lowest vertex of each vertex's component.
     pub fn components(&self) -> impl Iterator<Item = usize> + use<> {
-        let corners = |face: usize| [0, 1, 2].map(|j| self.corners[cell(face, j, 3)]);
-        let faces: Vec<[u32; 3]> = (0..self.sizes.faces as usize).map(corners).collect();
+        let faces: Vec<[u32; 3]> = (0..self.sizes.faces).map(|face| self.corners_of(face)).collect();
         let lowest = components(&faces, self.sizes.vertices as usize).take(self.vertices.len());
         lowest.enumerate().map(|(vertex, lowest)| lowest.map_or(vertex, |lowest| lowest as usize))
     }
+}
+
+/// `duplicates` count from the first of the `owned` faces, and `reversed` leaves them out.
+fn signs(owned: Range<usize>, duplicates: &[u32], reversed: &[bool]) -> Vec<(u32, i8)> {
+    let kept = (0..owned.len() as u32).filter(|face| duplicates.binary_search(face).is_err());
+    let reversed = reversed.iter().zip(kept).filter(|(reversed, _)| **reversed).map(|(_, face)| (face, -1));
+    let all = duplicates.iter().map(|&face| (face, 0)).chain(reversed);
+    all.map(|(face, sign)| (owned.start as u32 + face, sign)).collect()
 }
 
 fn remove<T>(items: &mut Vec<T>, sorted: &[u32]) {

@@ -110,7 +110,7 @@ fn a_small_body_is_smoothed_and_keeps_its_size() {
     let lesion: Solid = |p| (p - Point::repeat(0.3)).norm() - 3.5;
     let scan = voxels(lesion, [1.0; 3]);
     check("lesion", &scan, lesion, 4.7);
-    assert_below((harm::volume(&denoise(&scan)) / harm::volume(&scan) - 1.0).abs(), 0.085, "volume");
+    assert_below((denoise(&scan).volume() / scan.volume() - 1.0).abs(), 0.085, "volume");
 }
 
 #[test]

@@ -4,10 +4,6 @@ use crate::shapes::Point;
 use crate::specimens::*;
 use crate::*;
 
-pub fn volume(shape: &Shape) -> f64 {
-    shape.faces().iter().map(|&face| shape.point(face[0] as usize).dot(&shape.area_vector(face))).sum::<f64>() / 3.0
-}
-
 #[test]
 fn a_clean_mesh_stays() {
     for (name, clean) in [("machined", machined()), ("ribbed", ribbed()), ("pipe", pipe())] {
@@ -60,7 +56,7 @@ fn the_tip_of_a_cone_is_no_spike() {
 fn the_volume_stays() {
     for truth in [machined(), carved()] {
         let noisy = along_normals(&truth, 0.3);
-        assert_below((volume(&denoise(&noisy)) / volume(&noisy) - 1.0).abs(), 0.0033, "volume");
+        assert_below((denoise(&noisy).volume() / noisy.volume() - 1.0).abs(), 0.0033, "volume");
     }
 }
 

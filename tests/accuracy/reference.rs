@@ -34,7 +34,7 @@ fn no_options_beat_the_tuned_peers() {
         let (before, after) = (errors(&noisy, &truth), errors(&result, &truth));
         assert_below(after.mean_angle_deg, 1.25 * row[1].parse::<f64>().unwrap(), row[0]);
         assert_below(after.vertex_error, before.vertex_error, row[0]);
-        assert_below((harm::volume(&result) / harm::volume(&noisy) - 1.0).abs(), 0.003, (row[0], "volume"));
+        assert_below((result.volume() / noisy.volume() - 1.0).abs(), 0.003, (row[0], "volume"));
         (angle, distance) = (angle + after.mean_angle_deg, distance + after.vertex_error);
         (flipped, flipped_before) = (flipped + after.flipped_faces, flipped_before + before.flipped_faces);
     }
@@ -58,7 +58,7 @@ fn no_options_cope_with_depth_cameras_and_heavy_noise() {
         let result = denoise(&noisy);
         assert_below(result.angle_to(&truth), limit, name);
         if name.starts_with("hard") {
-            assert_below((harm::volume(&result) / harm::volume(&noisy) - 1.0).abs(), 0.0045, (name, "volume"));
+            assert_below((result.volume() / noisy.volume() - 1.0).abs(), 0.0045, (name, "volume"));
         }
     }
 }
@@ -128,4 +128,30 @@ fn steps_are_found_in_real_scans_and_only_there() {
         let info = planish::inspect(&scan.positions, &scan.triangles).unwrap();
         assert!(info.noise > 0.0 && info.step_height.is_some() == stepped, "{name}: {info:?}");
     }
+}
+
+#[test]
+#[ignore = "needs PLANISH_TEST_DATA"]
+fn the_guarantees_hold_on_a_segmentation_and_a_thin_shell() {
+    let crossings = |shape: &Shape| planish::count_crossings(&shape.positions, &shape.triangles).unwrap();
+    let mri = read(path("meshes/real/mri.ply"));
+    let [free, kept] = [false, true].map(|avoid| denoise_with(&mri, |options| options.avoid_crossings = avoid));
+    assert!(crossings(&free) > 0 && crossings(&kept) == 0 && kept.rms_to(&mri) > 0.95 * free.rms_to(&mri));
+
+    let [shell, _] = pair("faults/thin_shell", "ply");
+    for tile_faces in [None, Some(1000)] {
+        let kept = denoise_with(&shell, |options| (options.keep_volume, options.tile_faces) = (true, tile_faces));
+        assert_below((kept.volume() / shell.volume() - 1.0).abs(), 1e-3, "thin shell");
+    }
+}
+
+#[test]
+#[ignore = "needs PLANISH_TEST_DATA"]
+fn walls_are_flat_up_to_their_junctions() {
+    let [grains, truth] = pair("faults/grain_boundaries", "ply");
+    assert_below(
+        planish::evaluate::compare_to_surface(mesh(&denoise(&grains)), mesh(&truth)).mean_angle_deg,
+        3.5,
+        "grains",
+    );
 }

@@ -190,7 +190,7 @@ fn an_obj_of_quads_is_as_in_memory() {
     shell.both_ways("scan.obj", "--max-displacement 0.3");
     shell.assert_same_text("obj");
     assert!(shell.moves("scan.obj", "b.obj").iter().all(|&moved| moved <= 0.3));
-    shell.both_ways("scan.obj", "--mask mask.txt");
+    shell.both_ways("scan.obj", "--mask mask.txt --feather 0");
     assert!(shell.moves("scan.obj", "b.obj").iter().step_by(3).all(|&moved| moved == 0.0));
 }
 

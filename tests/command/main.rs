@@ -1,6 +1,7 @@
 //! The `planish` command, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod answers;
 mod blocks;
 mod bounds;
 mod habits;
@@ -302,7 +303,6 @@ fn a_bad_file_gets_one_line_and_status_1_and_the_output_stays() {
         }
     }
     fs::write(shell.path("one.obj"), "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
-    shell.fails("compare one.obj truth.ply", 1, "the mesh has 1 triangles");
     shell.fails("denoise noisy.ply -o truth.ply --mask confidence", 1, "confidence");
     // The input is missing too, so these show that outputs are tried first.
     shell.fails("denoise missing.ply -o nowhere/out.ply", 1, "cannot write");

@@ -35,7 +35,12 @@ fn the_mask_scales_each_displacement() {
     let mask: Vec<f32> = (0..1600).map(|vertex| [0.0, 0.25, 1.0][vertex % 3]).collect();
     for (denoiser, tile_faces) in both().into_iter().flat_map(|denoiser| [(denoiser, None), (denoiser, Some(1000))]) {
         let free = run(denoiser, &roof(), &options(|o| o.tile_faces = tile_faces)).0.distances(&roof());
-        let masked = run(denoiser, &roof(), &options(|o| (o.mask, o.tile_faces) = (Some(mask.clone()), tile_faces))).0;
+        let masked = run(
+            denoiser,
+            &roof(),
+            &options(|o| (o.mask, o.feather, o.tile_faces) = (Some(mask.clone()), Some(0.0), tile_faces)),
+        )
+        .0;
         for ((moved, free), &weight) in masked.distances(&roof()).into_iter().zip(free).zip(&mask) {
             assert_below((moved - f64::from(weight) * free).abs(), if weight == 0.0 { 0.0 } else { 1e-4 }, weight);
         }

@@ -270,3 +270,18 @@ fn given_noise_and_lines_act_as_they_do_from_the_host() {
         assert!(expected.rms_to(&clean(&CPU, &shape)) > 1e-4, "{number} changed nothing");
     }
 }
+
+#[test]
+fn options_that_need_the_positions_on_the_host_are_refused() {
+    let changes: [fn(&mut Options); 5] = [
+        |options| options.avoid_crossings = true,
+        |options| options.keep_volume = true,
+        |options| options.boundary = planish::Boundary::Smooth,
+        |options| options.feather = Some(2.0),
+        |options| options.regions = vec![planish::Region::Sphere([0.0; 3], 1.0)],
+    ];
+    for change in changes {
+        let error = APP.pipelines.prepare(&topology(&Shape::roof(5, 0.2)), &options(change)).unwrap_err();
+        assert!(error.to_string().contains("where the positions stay on the device"), "{error}");
+    }
+}

@@ -3,9 +3,12 @@
 mod back_ends;
 mod control;
 mod embedding;
+mod guarantees;
+mod lines;
 mod meshes;
 #[cfg(all(feature = "files", feature = "evaluate"))]
 mod reference;
+mod regions;
 mod shapes;
 mod strided;
 

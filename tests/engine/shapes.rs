@@ -149,6 +149,36 @@ impl Shape {
         (0..self.vertex_count()).map(|vertex| (self.point(vertex) - other.point(vertex)).norm()).collect()
     }
 
+    /// The volume within it, if it is closed.
+    pub fn volume(&self) -> f64 {
+        let cone = |&face: &[u32; 3]| self.area_vector(face).dot(&(self.point(face[0] as usize) - self.point(0))) / 3.0;
+        self.faces().iter().map(cone).sum()
+    }
+
+    /// The faces at each edge.
+    pub fn edges(&self) -> std::collections::BTreeMap<[u32; 2], Vec<[u32; 3]>> {
+        let mut edges = std::collections::BTreeMap::<_, Vec<_>>::new();
+        for &face @ [a, b, c] in self.faces() {
+            [[a, b], [b, c], [c, a]]
+                .into_iter()
+                .for_each(|[a, b]| edges.entry([a.min(b), a.max(b)]).or_default().push(face));
+        }
+        edges
+    }
+
+    /// A noisy sheet with a tall, narrow fin under some of its bumps, which smoothing would lower onto them.
+    pub fn sheet_over_fins(side: usize) -> Self {
+        let mut sheet =
+            Self::grid(side, side, [false; 2], |x, y| Point::new(x as f64, y as f64, 0.2 * gaussian(3, y * side + x)));
+        for vertex in (0..side * side).step_by(7).filter(|&vertex| gaussian(3, vertex) > 1.5) {
+            let tip = sheet.point(vertex) - Point::new(0.01, 0.02, 0.1);
+            let fin = [[0.0; 3], [0.1, 0.0, -2.0], [-0.1, 0.05, -2.0]]
+                .map(|corner| sheet.add_vertex(tip + Point::from(corner)));
+            sheet.triangles.extend(fin);
+        }
+        sheet
+    }
+
     pub fn rms_to(&self, other: &Self) -> f64 {
         (self.distances(other).iter().map(|distance| distance * distance).sum::<f64>() / self.vertex_count() as f64)
             .sqrt()

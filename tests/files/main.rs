@@ -20,6 +20,7 @@ mod streams;
 #[cfg(target_os = "linux")]
 mod sync;
 mod textures;
+mod vtk;
 
 use planish::files::{FileError, MeshFile, MeshOutput};
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use planish::evaluate::Mesh;
+use planish::files::Look;
 use planish::present::camera::Camera;
 use planish::present::scale::{Scale, displacement};
 use serde_json::{Value, json};
@@ -41,20 +42,29 @@ impl Scene {
         (scale, shares)
     }
 
-    /// Joins the vertices in each cell of a grid, and keeps the triangles that span three cells. None for a small mesh.
-    pub fn coarse_triangles(&self, shown: &[f32], triangles: &[u32]) -> Vec<u32> {
-        let reduction = (triangles.len() / 3) as f64 / COARSE_TRIANGLES as f64;
+    /// Joins the `shown` vertices in each cell of a grid, and keeps those of each run of triangles that span three cells.
+    /// None for a small mesh.
+    pub fn coarse_triangles(&self, shown: &[f32], look: &Look) -> Vec<Vec<u32>> {
+        let reduction = (look.triangles.len() / 3) as f64 / COARSE_TRIANGLES as f64;
         if reduction < 2.0 {
             return Vec::new();
         }
         let cell = (self.edge / self.camera.width * reduction.sqrt()) as f32;
-        let mut firsts = HashMap::new();
-        let first = |(point, vertex): (&[f32; 3], u32)| match point.iter().all(|x| x.is_finite()) {
-            true => *firsts.entry(point.map(|x| (x / cell).floor() as i32)).or_insert(vertex),
-            false => vertex,
-        };
-        let joined: Vec<u32> = shown.as_chunks().0.iter().zip(0..).map(first).collect();
-        let corners = triangles.as_chunks::<3>().0.iter().map(|corners| corners.map(|vertex| joined[vertex as usize]));
-        corners.filter(|[a, b, c]| a != b && b != c && c != a).flatten().collect()
+        let (mut firsts, points) = (HashMap::new(), shown.as_chunks::<3>().0);
+        let first =
+            |vertex: u32| match points[look.sources.get(vertex as usize).map_or(vertex, |&source| source) as usize] {
+                point if point.iter().all(|x| x.is_finite()) => {
+                    *firsts.entry(point.map(|x| (x / cell).floor() as i32)).or_insert(vertex)
+                }
+                _ => vertex,
+            };
+        let count = if look.sources.is_empty() { points.len() } else { look.sources.len() };
+        let joined: Vec<u32> = (0..count as u32).map(first).collect();
+        let mut corners =
+            look.triangles.as_chunks::<3>().0.iter().map(|corners| corners.map(|vertex| joined[vertex as usize]));
+        look.runs
+            .iter()
+            .map(|run| corners.by_ref().take(run.0).filter(|[a, b, c]| a != b && b != c && c != a).flatten().collect())
+            .collect()
     }
 }

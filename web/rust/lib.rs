@@ -14,17 +14,20 @@ use std::ops::ControlFlow;
 
 use js_sys::{Array, Function, Uint8Array};
 use planish::evaluate::Mesh;
+use planish::files::Look;
 use planish::present::words::{BACKENDS, choose};
-use planish::{Backend, Denoiser, Error, Progress, Topology};
+use planish::{Backend, Denoiser, Error, Moved, Progress, Topology, Warning};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
-use command_line::{Settings, command_line, output_name};
+use command_line::{Settings, command_line, mask_name, output_name};
 use display::Scene;
 use source::Source;
 
 /// With its file and its result, a mesh of this size fits the 4 GiB that WebAssembly can address.
 const MOST_TRIANGLES: usize = 10_000_000;
+/// A clean mesh in which no vertex has moved by so many edges is given back as it came.
+const IMPERCEPTIBLE: f64 = 0.02;
 
 /// A back end, and the mesh that is open on it.
 #[wasm_bindgen]
@@ -55,37 +58,75 @@ impl Workbench {
         self.denoiser.adapter().is_some()
     }
 
-    /// Reads the mesh among `files`. Returns its description, positions, triangles and coarse triangles.
+    /// Reads the mesh among `files`. If that fails, the one before stays open. Returns its description, its positions,
+    /// and the arrays of `Skin` in the order of `src/protocol.ts`.
     ///
     /// `goes_on`, here and below, is told the fraction that is done, and returns false to cancel.
-    #[wasm_bindgen(unchecked_return_type = "[string, Float32Array, Uint32Array, Uint32Array]")]
+    #[wasm_bindgen(
+        unchecked_return_type = "[string, Float32Array, Uint32Array, Uint32Array, Uint32Array, Uint8Array, Float32Array, Uint8Array<ArrayBuffer>[]]"
+    )]
     pub fn open(&mut self, files: Vec<web_sys::File>, goes_on: &Function) -> Result<Array, JsError> {
-        self.scan = None;
         let source = Source::read(files, &|fraction| ask(goes_on, fraction))?;
         let (positions, triangles) = (source.mesh.positions(), source.mesh.triangles());
         check_size(&source.name, "triangles", triangles.len() as u64 / 3, MOST_TRIANGLES as u64)?;
         let topology = Topology::welded(positions, triangles).map_err(|error| blame(&source.name, error))?;
         let scene = Scene::new(measurable(&source, positions)?);
-        let about = json!({ "name": source.name, "triangles": triangles.len() / 3, "view": scene.view() });
-        let shown = scene.positions(positions);
-        let coarse = scene.coarse_triangles(&shown, triangles);
-        let arrays: [JsValue; 3] = [shown.into(), js_sys::Uint32Array::from(triangles).into(), coarse.into()];
+        let plain =
+            || Look { triangles: triangles.to_vec(), runs: vec![(triangles.len() / 3, None)], ..Look::default() };
+        let (shown, look) = (scene.positions(positions), source.mesh.look().unwrap_or_else(plain));
+        let coarse = scene.coarse_triangles(&shown, &look);
+        let about = json!({
+            "name": source.name,
+            "maskName": mask_name(&source),
+            "triangles": triangles.len() / 3,
+            "view": scene.view(),
+            "runs": look.runs.iter().map(|run| run.0).collect::<Vec<_>>(),
+            "coarseRuns": coarse.iter().map(|corners| corners.len() / 3).collect::<Vec<_>>(),
+        });
+        let images: Array =
+            look.runs.iter().map(|run| Uint8Array::from(run.1.as_deref().unwrap_or_default())).collect();
+        let (colours, uvs) = (look.colours.into_flattened(), look.uvs.into_flattened());
+        let parts: [JsValue; 8] = [
+            about.to_string().into(),
+            shown.into(),
+            look.triangles.into(),
+            coarse.concat().into(),
+            look.sources.into(),
+            colours.into(),
+            uvs.into(),
+            images.into(),
+        ];
         self.scan = Some(Scan { source, topology, scene, result: None });
-        Ok([about.to_string().into()].into_iter().chain(arrays).collect())
+        Ok(parts.into_iter().collect())
     }
 
-    /// Solves the open mesh. Returns the summary, the positions, and each vertex's place on the colour scale.
+    /// Solves the open mesh, where `mask` has a 1. Returns the summary, the positions, and each vertex's place on the
+    /// colour scale.
     #[wasm_bindgen(unchecked_return_type = "[string, Float32Array, Float32Array]")]
-    pub async fn solve(&mut self, settings: String, goes_on: Function) -> Result<Array, JsError> {
+    pub async fn solve(
+        &mut self,
+        settings: String,
+        mask: Option<Vec<u8>>,
+        goes_on: Function,
+    ) -> Result<Array, JsError> {
         let Scan { source, topology, scene, result } = self.scan.as_mut().ok_or_else(nothing_to_do)?;
         let settings: Settings = serde_json::from_str(&settings)?;
-        let (options, flags) = settings.spell(scene.edge, self.backend).map_err(|cause| JsError::new(&cause))?;
+        let mask = mask.map(|weights| weights.into_iter().map(f32::from).collect());
+        let (options, flags) =
+            settings.spell(source, scene.edge, mask, self.backend).map_err(|cause| JsError::new(&cause))?;
         let progress = |progress: Progress| match ask(&goes_on, progress.fraction.into()) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         };
         let solving = self.denoiser.denoise_frame_async(topology, source.mesh.positions(), &options, progress);
-        let clean = solving.await.map_err(|error| blame(&source.name, error))?;
+        let mut clean = solving.await.map_err(|error| blame(&source.name, error))?;
+        let report = &mut clean.report;
+        if report.typed_warnings.contains(&Warning::NothingMoved)
+            && report.moved.is_some_and(|moved| moved.max < IMPERCEPTIBLE * report.mean_edge_length)
+        {
+            (report.moved, report.volume_change) = (Some(Moved::default()), report.volume_change.map(|_| 0.0));
+            clean.positions.copy_from_slice(source.mesh.positions());
+        }
 
         let (before, after) = (measurable(source, source.mesh.positions())?, measurable(source, &clean.positions)?);
         let (scale, shares) = scene.displacements(before, after, clean.positions.len() / 3);

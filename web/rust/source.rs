@@ -16,7 +16,7 @@ const PIECE_BYTES: usize = 4 << 20;
 pub struct Source {
     pub name: String,
     pub mesh: MeshFile,
-    /// Whether it was read with other files, which may hold its buffers.
+    /// Whether it is a glTF that was read with other files, which may hold its buffers.
     pub has_company: bool,
     pub warnings: Vec<String>,
 }
@@ -29,16 +29,17 @@ impl Source {
             return Err(JsError::new("no file was given"));
         }
         let file = files.remove(files.iter().position(is_mesh).unwrap_or(0));
-        let name = file.name();
-        let (meshes, mut company): (Vec<File>, Vec<File>) = files.into_iter().partition(is_mesh);
-        // Any other format keeps its links without reading what they name.
-        company.retain(|_| matches!(Format::from_path(&name), Some(Format::Gltf | Format::Glb)));
+        // The files of a dropped folder have their paths for names.
+        let path = file.name();
+        let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+        let name = name.to_owned();
+        let (meshes, company): (Vec<File>, Vec<File>) = files.into_iter().partition(is_mesh);
         let bytes = company.iter().chain([&file]).map(|file| file.size() as u64).sum();
         check_size(&name, "bytes for its files", bytes, MOST_BYTES)?;
 
         let whole = |file: &File| {
             let content = slice(file, 0.0, file.size()).map_err(|cause| blame(&file.name(), cause))?;
-            Ok((file.name().into(), content.to_vec()))
+            Ok((file.name().strip_prefix(folder).unwrap_or(&file.name()).into(), content.to_vec()))
         };
         let linked = company.iter().map(whole).collect::<Result<Vec<_>, JsError>>()?;
         let stream = BufReader::with_capacity(PIECE_BYTES, Stream { file, offset: 0.0, goes_on });
@@ -46,7 +47,8 @@ impl Source {
         let mut warnings = mesh.warnings().to_vec();
         warnings
             .extend(meshes.iter().map(|other| format!("{} was left out: one mesh is taken at a time", other.name())));
-        Ok(Self { name, mesh, has_company: !company.is_empty(), warnings })
+        let has_company = !company.is_empty() && matches!(mesh.format(), Format::Gltf | Format::Glb);
+        Ok(Self { name, mesh, has_company, warnings })
     }
 }
 

@@ -47,6 +47,7 @@ pub async fn distances_from_cpu(file: Vec<u8>) -> Result<Vec<f64>, JsError> {
 
     let (denoiser, mut options) = (Denoiser::new_async(Backend::Gpu, None).await?, Options::default());
     (options.tile_faces, options.keep_normals) = (Some(5000), true);
+    options.along = Some([0.0, 0.0, 1.0]);
     let tiled = denoiser.denoise_frame_async(&topology, &noisy, &options, |_| ControlFlow::Continue(())).await?;
     assert!(tiled.report.tiles > 1);
     distances.push(distance_from_cpu(&tiled.positions, &options)?);

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, Args, Parser, Subcommand, ValueHint};
+use clap::{Arg, ArgGroup, Args, Parser, Subcommand, ValueHint};
 use planish::evaluate::Direction;
 use planish::large::JobError;
 use planish::present::words::{self, BACKENDS, BOUNDARIES, Choices, METHODS};
-use planish::{Backend, Boundary, Error, Method, Options};
+use planish::{Backend, Boundary, Error, Method, Options, Region};
 
 /// Removes noise from scanned triangle meshes and keeps their sharp edges.
 ///
-/// Reads and writes PLY, OBJ, STL, OFF and glTF (.glb, .gltf), also with .gz. A mesh named - is standard input or
-/// output. Exits with 1 when a file or a device fails, and with 2 on wrong usage.
+/// Reads and writes PLY, OBJ, STL, OFF, glTF (.glb, .gltf) and VTK (.vtk, .vtp), also with .gz. A mesh named - is
+/// standard input or output. Exits with 1 when a file or a device fails, and with 2 on wrong usage.
 #[derive(Parser)]
 #[command(
     name = "planish",
@@ -50,24 +50,26 @@ pub enum Command {
     /// Report a mesh's size, faults and estimated noise
     #[command(after_help = "Example:\n  planish info scan.ply --json")]
     Info {
-        /// A PLY, OBJ, STL, OFF or glTF file
+        /// A PLY, OBJ, STL, OFF, glTF or VTK file
         #[arg(value_name = "IN")]
         input: PathBuf,
+        /// Also count the faces that cut through another
+        #[arg(long)]
+        crossings: bool,
     },
-    /// Measure how far a mesh is from its ground truth
+    /// Measure how far a mesh is from its ground truth, or from a reference such as a CAD model
     ///
     /// Prints the mean angle between matching faces' normals in degrees; the area-weighted RMS distance from the
-    /// vertices to the truth's surface (E_v) in mean edge lengths of the truth; and the faces more than 90° off.
-    #[command(after_help = "Example:\n  planish compare clean.ply truth.ply --error-map errors.png")]
-    Compare {
-        /// The mesh to judge
-        mesh: PathBuf,
-        /// The ground truth, with the same faces in the same order
-        truth: PathBuf,
-        /// Write each face's angular error, from 0° (blue) to 30° (red), as a .png picture or a coloured .ply
-        #[arg(long, value_name = "FILE")]
-        error_map: Option<PathBuf>,
-    },
+    /// vertices to the reference's surface (E_v) in mean edge lengths; the faces more than 90° off; and that distance in
+    /// the file's unit. Faces are matched by their order if both have as many, and else each with the nearest.
+    #[command(
+        mut_args = signed,
+        after_help = "Examples:
+  planish compare clean.ply truth.ply --error-map errors.png
+  planish compare clean.stl model.stl --distance-map distance.vtp
+  planish compare normals.txt truth.ply"
+    )]
+    Compare(Compare),
     /// Add Gaussian noise to a clean mesh, to make a test case
     #[command(
         mut_args = signed,
@@ -103,7 +105,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Denoise {
-    /// PLY, OBJ, STL, OFF or glTF files, folders of them, or - for standard input
+    /// PLY, OBJ, STL, OFF, glTF or VTK files, folders of them, or - for standard input
     #[arg(required = true, value_name = "IN")]
     pub inputs: Vec<PathBuf>,
     /// The file to write, in the format of its extension; a folder, where each input keeps its name; or - for standard
@@ -119,6 +121,13 @@ pub struct Denoise {
     /// Draw before, after and the displacement as a .png picture; a folder for several inputs
     #[arg(long, value_name = "FILE")]
     pub preview: Option<PathBuf>,
+    /// The direction that the preview looks from, such as -z
+    #[arg(long, value_name = "x|y|z|X,Y,Z", value_parser = words::view, requires = "preview")]
+    pub view: Option<[f64; 3]>,
+    /// Write the result with each vertex's signed move as the scalar `deviation`, as .ply, .vtp or .vtk; a folder for
+    /// several inputs
+    #[arg(long, value_name = "FILE")]
+    pub save_deviation: Option<PathBuf>,
     /// Write the filtered normals, a line `x y z` per triangle in input order; a folder for several inputs
     #[arg(long, value_name = "FILE")]
     pub save_normals: Option<PathBuf>,
@@ -136,8 +145,29 @@ pub struct Denoise {
 }
 
 #[derive(Args)]
+pub struct Compare {
+    /// The mesh to judge, or a file from --save-normals
+    pub mesh: PathBuf,
+    /// The ground truth or another reference, in the same place and unit
+    #[arg(value_name = "REFERENCE")]
+    pub truth: PathBuf,
+    /// Match each face with the nearest, even if both have as many
+    #[arg(long)]
+    pub nearest: bool,
+    /// Write each face's angular error, from 0° (blue) to 30° (red), as a .png picture or a coloured .ply
+    #[arg(long, value_name = "FILE")]
+    pub error_map: Option<PathBuf>,
+    /// Write each vertex's distance as a .png picture, or as the signed scalar `distance` of a .ply, .vtp or .vtk
+    #[arg(long, value_name = "FILE")]
+    pub distance_map: Option<PathBuf>,
+    /// The direction that pictures look from, such as -z
+    #[arg(long, value_name = "x|y|z|X,Y,Z", value_parser = words::view)]
+    pub view: Option<[f64; 3]>,
+}
+
+#[derive(Args)]
 pub struct Verify {
-    /// A PLY, OBJ, STL, OFF or glTF file to run both back ends on
+    /// A PLY, OBJ, STL, OFF, glTF or VTK file to run both back ends on
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     #[command(flatten)]
@@ -146,7 +176,7 @@ pub struct Verify {
 
 #[derive(Args)]
 pub struct NoiseFlags {
-    /// A PLY, OBJ, STL, OFF or glTF file
+    /// A PLY, OBJ, STL, OFF, glTF or VTK file
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// The file to write, in the format of its extension
@@ -174,10 +204,12 @@ pub const DIRECTIONS: Choices<Direction> = &[
     ("random", Direction::Random, "In a uniformly random direction"),
 ];
 
+const AREAS: &str = "Treating only a part";
 const NOISE: &str = "The noise (measured unless given)";
 const PARAMETERS: &str = "Parameters of the published method (giving one selects it)";
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("area").multiple(true)))]
 pub struct SolverFlags {
     /// Smooth more, or less; 0 changes nothing
     #[arg(long, value_name = "S", default_value_t = 1.0)]
@@ -199,15 +231,33 @@ pub struct SolverFlags {
     /// Move vertices only along rays through this point, such as a depth camera's
     #[arg(long, value_name = "X,Y,Z", value_parser = words::point, conflicts_with = "along", help_heading = "Limits on movement")]
     toward: Option<[f64; 3]>,
-    /// A weight from 0 (stays exactly) to 1 per vertex: a PLY vertex property, or a text file with a number per line
-    #[arg(long, value_name = "NAME|FILE", help_heading = "Limits on movement")]
-    pub mask: Option<PathBuf>,
     /// Move no vertex farther than this, in the file's unit
     #[arg(long, value_name = "D", help_heading = "Limits on movement")]
     max_displacement: Option<f64>,
     /// Whether open borders may move
     #[arg(long, default_value = "free", value_parser = one_of(BOUNDARIES), help_heading = "Limits on movement")]
     boundary: Boundary,
+    /// Let no face cross another that it did not cross before, in the coordinates as they are written
+    #[arg(long, help_heading = "Limits on movement")]
+    avoid_crossings: bool,
+    /// Keep the volume of each closed part within 0.1%
+    #[arg(long, help_heading = "Limits on movement")]
+    keep_volume: bool,
+
+    /// Move only what is in box:X0,Y0,Z0,X1,Y1,Z1 or sphere:X,Y,Z,R; may be repeated
+    #[arg(long, value_name = "SHAPE", value_parser = words::region, group = "area", help_heading = AREAS)]
+    region: Vec<Region>,
+    /// A weight from 0 (stays exactly) to 1 per vertex: a vertex property, a colour channel such as red, a material or
+    /// group, a painted copy of the mesh, or a text file with a number per line
+    #[arg(long, value_name = "NAME|FILE", group = "area", help_heading = AREAS)]
+    pub mask: Option<PathBuf>,
+    /// Swap inside and outside, of the regions and the mask
+    #[arg(long, requires = "area", help_heading = AREAS)]
+    invert_mask: bool,
+    /// Fade the move over this width inside the rim, in the file's unit; 0 takes the weights as they are [default: six
+    /// edges]
+    #[arg(long, value_name = "W", requires = "area", help_heading = AREAS)]
+    feather: Option<f64>,
 
     /// The adapter to use: its index in `planish devices`, or a part of its name
     #[arg(long, value_name = "INDEX|NAME", value_hint = ValueHint::Other, help_heading = "Resources")]
@@ -266,6 +316,11 @@ impl SolverFlags {
         options.toward = self.toward;
         options.max_displacement = self.max_displacement;
         options.boundary = self.boundary;
+        options.avoid_crossings = self.avoid_crossings;
+        options.keep_volume = self.keep_volume;
+        options.regions = self.region.clone();
+        options.invert_mask = self.invert_mask;
+        options.feather = self.feather;
         options.memory = self.memory;
         options.tile_faces = self.tile_faces;
         options.lambda = self.lambda;

@@ -7,7 +7,7 @@ use std::{panic, thread};
 
 use planish::frontend::{certain_backend, json, peak_memory, set_up, tune_allocator};
 use planish::large::{Batch, Event, Finished, JobError, Resources, streams};
-use planish::present::words::{Spelling, bytes, short};
+use planish::present::words::{Spelling, bytes, changes, short};
 use planish::{Backend, Denoiser, Options, Warning};
 use serde::{Serialize, Serializer};
 use serde_json::json;
@@ -159,8 +159,14 @@ fn summary(files: &[Finished], output: &Path) -> String {
     let size = format!(" (level {level}, width {} in the file's unit)", short(report.noise_width));
     let size = if report.noise > 0.0 { size } else { String::new() };
     let steps = report.step_height.map(|height| format!(", steps {} high", short(height))).unwrap_or_default();
+    let [moved, volume] = changes(report);
+    let changes = moved
+        .map(|moved| format!("; moved {moved}"))
+        .into_iter()
+        .chain(volume.map(|volume| format!("; volume {volume}")));
+    let changes: String = changes.collect();
     format!(
-        "{from} -> {}: {} triangles, {}; noise {:.3} edge lengths{size}{steps}; {} s on {device}{pieces}",
+        "{from} -> {}: {} triangles, {}; noise {:.3} edge lengths{size}{steps}{changes}; {} s on {device}{pieces}",
         to.display(),
         files.iter().map(|file| file.triangles).sum::<usize>(),
         report.findings,

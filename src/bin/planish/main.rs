@@ -16,7 +16,7 @@ use args::{Arguments, Command};
 use clap::Parser;
 use clap::error::ErrorKind;
 use console::Console;
-use planish::frontend::tune_allocator;
+use planish::frontend::{spawn_worker, tune_allocator};
 use planish::large::JobError;
 
 fn main() -> ExitCode {
@@ -55,12 +55,15 @@ fn run(arguments: Arguments) -> Result<ExitCode, JobError> {
     let console = Console { json: arguments.json, quiet: arguments.quiet };
     tune_allocator(None);
     // By itself rayon would panic if it could not start.
-    rayon::ThreadPoolBuilder::new().build_global().map_err(|error| JobError::Threads(error.to_string()))?;
+    rayon::ThreadPoolBuilder::new()
+        .spawn_handler(spawn_worker)
+        .build_global()
+        .map_err(|error| JobError::Threads(error.to_string()))?;
     match arguments.command {
         Command::Denoise(arguments) => return denoise::run(&arguments, console),
         Command::Verify(arguments) => return tools::verify(&arguments, console),
-        Command::Info { input } => tools::info(&input, console),
-        Command::Compare { mesh, truth, error_map } => tools::compare(&mesh, &truth, error_map.as_deref(), console),
+        Command::Info { input, crossings } => tools::info(&input, crossings, console),
+        Command::Compare(arguments) => tools::compare(arguments, console),
         Command::Noise(arguments) => tools::noise(&arguments, console),
         Command::Bench { faces, adapter } => bench::run(faces, adapter.as_deref(), console),
         Command::Devices => tools::devices(console),

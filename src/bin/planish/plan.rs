@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use planish::files::Format;
-use planish::frontend::with_extras;
+use planish::frontend::{Extras, with_extras};
 use planish::large::{JobError, Paths, streams};
 
 use crate::args::Denoise;
@@ -16,7 +16,12 @@ pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, JobError> {
     let inputs = arguments.inputs.iter().map(|input| meshes_of(input)).collect::<Result<Vec<_>, _>>()?.concat();
     let has_folder = inputs != arguments.inputs;
     let takes_many = |path: &&PathBuf| inputs.len() > 1 || is_folder(path) || has_folder && !looks_like_a_file(path);
-    let outputs = [Some(&arguments.output), arguments.preview.as_ref(), arguments.save_normals.as_ref()];
+    let outputs = [
+        Some(&arguments.output),
+        arguments.preview.as_ref(),
+        arguments.save_normals.as_ref(),
+        arguments.save_deviation.as_ref(),
+    ];
     let folders: Vec<&PathBuf> = outputs.into_iter().flatten().filter(takes_many).collect();
     if let Some(file) = folders.iter().find(|path| !is_folder(path) && looks_like_a_file(path)) {
         let (file, count) = (streams::output_name(file).display(), inputs.len());
@@ -45,8 +50,13 @@ pub fn jobs(arguments: &Denoise) -> Result<Vec<Paths>, JobError> {
         };
         let mut paths = Paths::new(input, place(&arguments.output, ""));
         (paths.mask, paths.copy_textures) = (arguments.solver.mask.clone(), arguments.copy_textures);
-        let normals = arguments.save_normals.as_ref().map(|path| place(path, ".normals.txt"));
-        with_extras(paths, normals, arguments.preview.as_ref().map(|path| place(path, ".png")))
+        let extras = Extras {
+            normals: arguments.save_normals.as_ref().map(|path| place(path, ".normals.txt")),
+            deviation: arguments.save_deviation.as_ref().map(|path| place(path, ".deviation.ply")),
+            preview: arguments.preview.as_ref().map(|path| place(path, ".png")),
+            view: arguments.view,
+        };
+        with_extras(paths, extras)
     };
     inputs.iter().map(paths).collect()
 }
@@ -66,7 +76,7 @@ fn meshes_of(input: &Path) -> Result<Vec<PathBuf>, JobError> {
         let deeper =
             format!(", and its subfolders are not searched: name them, as in {}", input.join("*").join("").display());
         let cause = format!(
-            "the folder holds no PLY, OBJ, STL, OFF or glTF file{}",
+            "the folder holds no PLY, OBJ, STL, OFF, glTF or VTK file{}",
             if folders.is_empty() { "" } else { &deeper }
         );
         return Err(JobError::reading(input, io::Error::new(io::ErrorKind::NotFound, cause)));

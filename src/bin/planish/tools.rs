@@ -5,24 +5,28 @@ use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
-use planish::evaluate::{self, Mesh};
+use planish::evaluate::{self, Distance, Mesh};
 use planish::files::MeshFile;
-use planish::frontend::{Compared, compare_files, json, refuse_to_overwrite};
+use planish::frontend::{Compared, Comparing, compare_files, json, refuse_to_overwrite};
 use planish::large::{JobError, streams};
 use planish::present::words::short;
 use planish::{AdapterInfo, Difference, Error};
 use serde_json::{Value, json};
 
-use crate::args::{Arguments, DIRECTIONS, NoiseFlags, Verify, as_usage};
+use crate::args::{Arguments, Compare, DIRECTIONS, NoiseFlags, Verify, as_usage};
 use crate::console::{self, Console};
 
-pub fn info(input: &Path, console: Console) -> Result<(), JobError> {
+pub fn info(input: &Path, counts_crossings: bool, console: Console) -> Result<(), JobError> {
     let mesh = read(input)?;
-    let info =
-        planish::inspect(mesh.positions(), mesh.triangles()).map_err(|error| JobError::Solve(input.into(), error))?;
+    let failed = |error| JobError::Solve(input.into(), error);
+    let info = planish::inspect(mesh.positions(), mesh.triangles()).map_err(failed)?;
+    let crossings = counts_crossings
+        .then(|| planish::count_crossings(mesh.positions(), mesh.triangles()))
+        .transpose()
+        .map_err(failed)?;
     let format = mesh.format().to_string();
     let noise_length = short(f64::from(info.noise) * info.mean_edge_length);
-    let text = table(&[
+    let mut rows = vec![
         ("format", format.clone()),
         ("vertices", info.vertices.to_string()),
         ("triangles", info.triangles.to_string()),
@@ -34,20 +38,35 @@ pub fn info(input: &Path, console: Console) -> Result<(), JobError> {
         ("boundary edges", info.findings.boundary_edges.to_string()),
         ("non-manifold edges", info.findings.non_manifold_edges.to_string()),
         ("found", info.findings.to_string()),
-    ]);
-    let file = json!({ "input": input.to_string_lossy(), "format": format.to_lowercase() });
-    console.result(&with_warnings(json::merged(file, json::info(&info)), mesh.warnings()), &text)
+    ];
+    let mut report =
+        json::merged(json!({ "input": input.to_string_lossy(), "format": format.to_lowercase() }), json::info(&info));
+    if let Some(crossings) = crossings {
+        rows.push(("crossing faces", crossings.to_string()));
+        report["crossing_faces"] = crossings.into();
+    }
+    console.result(&with_warnings(report, mesh.warnings()), &table(&rows))
 }
 
-pub fn compare(mesh: &Path, truth: &Path, error_map: Option<&Path>, console: Console) -> Result<(), JobError> {
-    let Compared { comparison, warnings } = compare_files(mesh, truth, error_map)?;
-    console::warn(mesh, &warnings);
-    let text = table(&[
-        ("mean angle", format!("{:.3} degrees", comparison.mean_angle_deg)),
-        ("vertex error", format!("{:.4} edge lengths", comparison.vertex_error)),
+pub fn compare(arguments: Compare, console: Console) -> Result<(), JobError> {
+    let Compare { mesh, truth, nearest, error_map, distance_map, view } = arguments;
+    let Compared { comparison, is_nearest, warnings } =
+        compare_files(&mesh, &truth, &Comparing { nearest, error_map, distance_map, view })?;
+    console::warn(&mesh, &warnings);
+    let Distance { max, mean, rms, .. } = comparison.distance;
+    let matching = if is_nearest { ", to the nearest faces and weighted by area" } else { "" };
+    let mut rows = vec![
+        ("mean angle", format!("{:.3} degrees{matching}", comparison.mean_angle_deg)),
         ("flipped faces", format!("{} of {}", comparison.flipped_faces, comparison.face_angles_deg.len())),
-    ]);
-    console.result(&with_warnings(json::comparison(&comparison), &warnings), &text)
+    ];
+    if !comparison.vertex_distances.is_empty() {
+        rows.insert(1, ("vertex error", format!("{:.4} edge lengths", comparison.vertex_error)));
+        rows.push((
+            "distance",
+            format!("{} at most, {} on average, {} RMS, in the file's unit", short(max), short(mean), short(rms)),
+        ));
+    }
+    console.result(&with_warnings(json::comparison(&comparison, is_nearest), &warnings), &table(&rows))
 }
 
 pub fn noise(arguments: &NoiseFlags, console: Console) -> Result<(), JobError> {

@@ -1,6 +1,7 @@
 //! Colours, normals, texture coordinates and names, in a form that belongs to no format.
 
 use super::appearance::Appearance;
+use super::arrays::{Cells, NamedArray};
 use super::error::quote;
 use super::mesh::PolygonMesh;
 
@@ -28,6 +29,9 @@ pub(crate) struct Attributes {
     /// The first face and the name of each part.
     pub(crate) groups: Vec<(usize, Vec<u8>)>,
     pub(crate) comments: Vec<Vec<u8>>,
+    pub(crate) arrays: Vec<NamedArray>,
+    /// The cells of each kind, if `arrays` count those and not the faces.
+    pub(crate) cells: Option<[Cells; 4]>,
     /// In words, whatever no other format can take over.
     pub(crate) others: Vec<String>,
 }

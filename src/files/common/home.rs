@@ -34,7 +34,11 @@ impl Home {
     }
 
     fn given(&self, name: &Path) -> Option<(&PathBuf, &Vec<u8>)> {
-        if let Self::Given(files) = self { files.get_key_value(&within_folder(name)?) } else { None }
+        let Self::Given(files) = self else { return None };
+        // A browser gives files without their folders.
+        within_folder(name)
+            .and_then(|name| files.get_key_value(&name))
+            .or_else(|| files.get_key_value(Path::new(name.file_name()?)))
     }
 
     pub(crate) fn has(&self, name: &Path) -> bool {

@@ -1,6 +1,7 @@
 //! What all formats share. Nothing here knows a format or the converter.
 
 pub(super) mod appearance;
+pub(super) mod arrays;
 pub(super) mod attributes;
 pub(super) mod commas;
 pub(super) mod error;

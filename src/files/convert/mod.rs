@@ -5,15 +5,19 @@ mod obj;
 mod off;
 mod ply;
 mod stl;
+mod vtk;
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
+
 use super::common::appearance::{Appearance, image_kind};
+use super::common::arrays;
 use super::common::attributes::{AtCorners, Attributes, Color, MATERIALS};
 use super::common::file_map::{FileMap, VectorKind};
 use super::common::home::name_of;
 use super::common::mesh::PolygonMesh;
-use super::common::motion::{Motion, Precision};
+use super::common::motion::{Motion, Precision, changed};
 use super::common::parallel::{self, PIECE_ITEMS};
 use super::common::scalar::Scalar;
 use super::common::{normals, number_format};
@@ -28,9 +32,9 @@ fn has_alpha(colors: &[Color]) -> bool {
     colors.iter().any(|color| color[3] < 1.0)
 }
 
-/// A file's attributes with their normals renewed. Sets the motion's precisions to those worth carrying over.
-pub(super) fn extract(file_map: &impl FileMap, bytes: &[u8], mesh: &PolygonMesh, motion: &mut Motion) -> Attributes {
-    motion.precisions = file_map.precisions(bytes, mesh, VectorKind::Position).map(|precision| match precision {
+/// Sets the motion's precisions to those of a file's own that are worth carrying over.
+pub(super) fn carry_precisions(own: [Precision; 3], motion: &mut Motion) {
+    motion.precisions = own.map(|precision| match precision {
         Precision::Decimal(mut number_format) => {
             motion.refine(&mut number_format);
             Precision::Decimal(number_format)
@@ -38,19 +42,36 @@ pub(super) fn extract(file_map: &impl FileMap, bytes: &[u8], mesh: &PolygonMesh,
         Precision::Typed(Scalar::F32) if !motion.any_moved || motion.harmful_step(precision).is_none() => precision,
         Precision::Typed(_) => Precision::EXACT,
     });
+}
+
+/// A file's attributes, with the normals that it stores.
+pub(super) fn extract(file_map: &impl FileMap, bytes: &[u8], mesh: &PolygonMesh) -> Attributes {
     let mut attributes = file_map.attributes(bytes, mesh);
     attributes.comments.retain(|comment| comment.iter().any(|&byte| byte != b'#'));
     attributes.has_face_normals = file_map.vectors(VectorKind::FaceNormal).is_some();
-    attributes.normals = file_map.stored(bytes, mesh, VectorKind::Normal).map(|stored| {
-        let slots = file_map.normal_of_corners(bytes);
-        let mut values = stored.clone();
-        normals::renew_shared(&mut values, slots.as_deref(), &mesh.faces, motion, false);
-        for (value, stored) in values.iter_mut().zip(stored).filter(|(value, _)| value[0].is_nan()) {
-            *value = stored.map(|component| if component.is_finite() { component } else { 0.0 });
-        }
-        AtCorners { values, slots }
-    });
-    attributes
+    let normals = file_map.stored(bytes, mesh, VectorKind::Normal);
+    Attributes {
+        normals: normals.map(|values| AtCorners { values, slots: file_map.normal_of_corners(bytes) }),
+        ..attributes
+    }
+}
+
+pub(super) fn renew_normals(attributes: &mut Attributes, mesh: &PolygonMesh, motion: &Motion) {
+    let Some(AtCorners { values, slots }) = &mut attributes.normals else { return };
+    let stored = values.clone();
+    normals::renew_shared(values, slots.as_deref(), &mesh.faces, motion, false);
+    for (value, stored) in values.iter_mut().zip(stored).filter(|(value, _)| value[0].is_nan()) {
+        *value = stored.map(|component| if component.is_finite() { component } else { 0.0 });
+    }
+}
+
+/// For a binary file: 32-bit floats if the input had those or they hold the result exactly, and else doubles.
+fn choose_floats(motion: &mut Motion) -> Scalar {
+    let is_single = motion.precisions.iter().all(|precision| matches!(precision, Precision::Typed(Scalar::F32)))
+        || motion.new.as_flattened().par_iter().all(|&x| !changed(x, Scalar::F32.nearest(x)));
+    let scalar = if is_single { Scalar::F32 } else { Scalar::F64 };
+    motion.precisions = [Precision::Typed(scalar); 3];
+    scalar
 }
 
 /// One conversion under way. A writer takes the attributes that it can hold; what is left has been dropped.
@@ -78,7 +99,7 @@ pub(super) fn write(
         attributes.comments.insert(0, space.into());
     }
     let mut conversion = Conversion { mesh, motion, attributes, companions, out, warnings: Vec::new() };
-    if mesh.faces.proper_count() < mesh.faces.len() {
+    if mesh.faces.proper_count() < mesh.faces.len() && conversion.attributes.cells.is_none() {
         conversion.attributes.others.push("faces with fewer than 3 corners".into());
     }
     match format {
@@ -86,6 +107,8 @@ pub(super) fn write(
         Format::Obj => obj::write(&mut conversion),
         Format::Stl => stl::write(&mut conversion),
         Format::Off => off::write(&mut conversion),
+        Format::Vtk => vtk::write_legacy(&mut conversion),
+        Format::Vtp => vtk::write_xml(&mut conversion),
         Format::Gltf | Format::Glb => gltf::write(&mut conversion, format),
     }?;
     let Conversion { attributes: left, mut warnings, .. } = conversion;
@@ -102,7 +125,7 @@ pub(super) fn write(
     ];
     let mut dropped: Vec<String> =
         standard.iter().filter(|(is_left, _)| *is_left).map(|(_, name)| (*name).into()).collect();
-    dropped.extend(left.others);
+    dropped.extend(left.arrays.iter().map(|array| arrays::describe(array.owner, &array.name)).chain(left.others));
     dropped.dedup();
     // Room for a Gaussian splat's properties, but not for each line of a file full of rubbish.
     const MOST_NAMED: usize = 80;

@@ -5,13 +5,13 @@ use std::mem::take;
 
 use ply_rs_bw::ply::{Addable, DefaultElement, ElementDef, Encoding, Header, PropertyDef, PropertyType, ScalarType};
 use ply_rs_bw::writer::Writer;
-use rayon::prelude::*;
 
 use super::{
-    Color, Conversion, color_bytes, has_alpha, place_images, stream, stream_faces, take_appearance, take_per_vertex,
+    Color, Conversion, choose_floats, color_bytes, has_alpha, place_images, stream, stream_faces, take_appearance,
+    take_per_vertex,
 };
+use crate::files::common::arrays::{NamedArray, Owner};
 use crate::files::common::attributes::TEXTURE_NUMBER;
-use crate::files::common::motion::{Precision, changed};
 use crate::files::common::scalar::Scalar;
 
 pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Result<()> {
@@ -31,9 +31,10 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
         warnings.push("MeshLab cannot open a PLY with texture seams on polygons: write an .obj file for it".into());
     }
 
-    let is_single = motion.precisions.iter().all(|precision| matches!(precision, Precision::Typed(Scalar::F32)))
-        || motion.new.as_flattened().par_iter().all(|&x| !changed(x, Scalar::F32.nearest(x)));
-    motion.precisions = [if is_single { Precision::SINGLE } else { Precision::EXACT }; 3];
+    let is_single = choose_floats(motion) == Scalar::F32;
+    let is_property =
+        |array: &mut NamedArray| (array.owner, array.scalar, array.components) == (Owner::Points, Some(Scalar::F32), 1);
+    let properties: Vec<NamedArray> = attributes.arrays.extract_if(.., is_property).collect();
     let longest_face = (0..mesh.faces.len()).map(|face| mesh.faces.range(face).len()).max().unwrap_or(0);
     let has_short_lists = longest_face * if corner_uvs.is_some() { 2 } else { 1 } <= usize::from(u8::MAX);
     let list = |item| PropertyType::List(if has_short_lists { ScalarType::UChar } else { ScalarType::UInt }, item);
@@ -47,6 +48,7 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
     declare(&mut vertex, if normals.is_empty() { &[] } else { &["nx", "ny", "nz"] }, ScalarType::Float);
     declare(&mut vertex, if uvs.is_empty() { &[] } else { &["s", "t"] }, ScalarType::Float);
     declare(&mut vertex, vertex_channels, ScalarType::UChar);
+    properties.iter().for_each(|array| declare(&mut vertex, &[&array.name], ScalarType::Float));
     let mut face = ElementDef { count: mesh.faces.proper_count(), ..ElementDef::new("face".into()) };
     let index = if mesh.points.len() <= i32::MAX as usize { ScalarType::Int } else { ScalarType::UInt };
     face.properties.add(PropertyDef::new("vertex_indices".into(), list(index)));
@@ -72,6 +74,7 @@ pub(super) fn write(conversion: &mut Conversion<impl Write + Send>) -> io::Resul
         write_floats(normals.get(vertex).map_or(&[], |normal| normal), out);
         write_floats(uvs.get(vertex).map_or(&[], |uv| uv), out);
         vertex_colors.get(vertex).inspect(|&&color| out.extend(&color_bytes(color)[..vertex_channels.len()]));
+        properties.iter().for_each(|array| out.extend(&array.data[4 * vertex..][..4]));
     })?;
     stream_faces(out, mesh, |face, out| {
         let corners = mesh.faces.range(face);

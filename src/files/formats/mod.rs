@@ -8,6 +8,7 @@ pub(super) mod ply;
 pub(crate) mod recognize;
 pub(super) mod stl;
 pub(super) mod table;
+pub(super) mod vtk;
 
 use std::fmt;
 use std::path::Path;
@@ -30,10 +31,14 @@ pub enum Format {
     Gltf,
     /// glTF 2.0 in one binary file.
     Glb,
+    /// VTK's legacy format for polygonal data, as text or binary.
+    Vtk,
+    /// VTK's XML format for polygonal data.
+    Vtp,
 }
 
-pub(crate) const EXTENSIONS: &str = ".ply, .obj, .stl, .off, .glb or .gltf";
-const NAMES: &str = "PLY, OBJ, STL, OFF or glTF";
+pub(crate) const EXTENSIONS: &str = ".ply, .obj, .stl, .off, .glb, .gltf, .vtk or .vtp";
+const NAMES: &str = "PLY, OBJ, STL, OFF, glTF or VTK";
 
 impl Format {
     /// The format that a path's extension names, in any case and before any `.gz`.
@@ -47,8 +52,12 @@ impl Format {
     /// ```
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
         let extension = gzip::inner_name(path.as_ref()).unwrap_or(path.as_ref()).extension()?;
-        let formats = [Self::Ply, Self::Obj, Self::Stl, Self::Off, Self::Gltf, Self::Glb];
+        let formats = [Self::Ply, Self::Obj, Self::Stl, Self::Off, Self::Gltf, Self::Glb, Self::Vtk, Self::Vtp];
         formats.into_iter().find(|format| extension.eq_ignore_ascii_case(format.to_string()))
+    }
+
+    pub(super) fn is_vtk(self) -> bool {
+        matches!(self, Self::Vtk | Self::Vtp)
     }
 
     pub(super) fn is_gltf(self) -> bool {
@@ -65,6 +74,8 @@ impl fmt::Display for Format {
             Self::Off => "OFF",
             Self::Gltf => "glTF",
             Self::Glb => "GLB",
+            Self::Vtk => "VTK",
+            Self::Vtp => "VTP",
         })
     }
 }

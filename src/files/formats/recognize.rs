@@ -5,7 +5,7 @@ use std::path::Path;
 use memchr::{memchr2, memmem};
 
 use super::gltf::container;
-use super::{Format, NAMES, obj, off, ply, stl};
+use super::{Format, NAMES, obj, off, ply, stl, vtk};
 use crate::files::common::error::{ParseError, Parsed, Place};
 use crate::files::common::gzip;
 use crate::files::common::limits::{Guard, MIB, START};
@@ -15,6 +15,8 @@ use crate::files::common::unicode::Utf16Or32;
 fn signed(bytes: &[u8]) -> Option<Format> {
     match bytes {
         _ if ply::has_signature(bytes) => Some(Format::Ply),
+        _ if vtk::legacy::has_signature(bytes) => Some(Format::Vtk),
+        _ if vtk::xml::has_signature(bytes) => Some(Format::Vtp),
         _ if off::has_signature(bytes) => Some(Format::Off),
         _ if container::is_glb(bytes) => Some(Format::Glb),
         _ if container::is_json(bytes) => Some(Format::Gltf),
@@ -69,6 +71,8 @@ pub(crate) fn judge(path: &Path, start: &[u8], len: Option<u64>) -> Parsed<Guard
         Some(Format::Stl) => stl::check_start(start, text, len),
         Some(Format::Gltf | Format::Glb) if narrowed.is_some() => Err(container::not_utf8()),
         Some(Format::Gltf | Format::Glb) => container::check_start(start, len),
+        Some(Format::Vtk) => vtk::legacy::check_start(text),
+        Some(Format::Vtp) => vtk::xml::check_start(text),
         None => Ok(None),
     };
     let cause = match (starts_well, describe_non_mesh(path, start)) {

@@ -12,7 +12,7 @@ use crate::files::common::home::Home;
 use crate::files::common::limits::MIB;
 use crate::files::common::unicode::Utf16Or32;
 use crate::files::formats::gltf::skim::Skimmed;
-use crate::files::formats::{obj, off, ply, recognize, stl};
+use crate::files::formats::{obj, off, ply, recognize, stl, vtk};
 use crate::files::{Content, Format, MeshFile};
 
 /// What gzip usually leaves of a mesh is no less than one part in so many.
@@ -174,6 +174,12 @@ impl Start {
                 announced(table.counts().into_iter().fold([0; 2], add))
             }),
             Some(Format::Off) => Some(announced(off::counts(&self.text()).unwrap_or([bytes / 32, bytes / 16]))),
+            Some(Format::Vtk | Format::Vtp) => {
+                let [vertices, faces] = announced(vtk::counts(&self.text()).unwrap_or([bytes / 32, bytes / 16]));
+                // The cells are unpacked, in 64 bits, before they become faces.
+                bytes += 60 * faces;
+                Some([vertices, faces])
+            }
             Some(Format::Gltf | Format::Glb) => Skimmed::read(self.into_stream()).map(|skimmed| {
                 let [vertices, faces, decoded] = skimmed.counts();
                 let buffers = skimmed.buffer_files(home).into_iter().filter_map(|name| home.identify(&name));

@@ -43,7 +43,7 @@ impl Start {
                     names.extend(images.map(|name| mtl::image_path(&library, &path_of(&text[name]), home)));
                 }
             }
-            Some(Format::Stl | Format::Off) | None => {}
+            Some(Format::Stl | Format::Off | Format::Vtk | Format::Vtp) | None => {}
         }
         let mut files: Vec<PathBuf> = names.iter().filter_map(|name| home.identify(name)).collect();
         files.sort();

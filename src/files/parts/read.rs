@@ -20,7 +20,7 @@ macro_rules! with_map {
             Content::Table($map) => Some($body),
             Content::Obj($map) => Some($body),
             Content::Stl($map) => Some($body),
-            Content::Gltf(_) | Content::New(_) => None,
+            Content::Gltf(_) | Content::Vtk(_) | Content::New(_) => None,
         }
     };
 }
@@ -162,8 +162,8 @@ impl Part<'_> {
 
     /// The values that positions can take in the output, which has this format unless it is `None`.
     pub(crate) fn precisions(&self, output: Option<Format>) -> [Precision; 3] {
-        let MeshFile { bytes, mesh, format, .. } = &self.file;
-        let own = with_map!(self.file, |map| map.precisions(bytes, mesh, VectorKind::Position));
+        let MeshFile { mesh, format, .. } = &self.file;
+        let own = self.file.own_precisions();
         own.filter(|_| output.is_none_or(|output| output == *format)).unwrap_or_else(|| {
             let is_single = Motion::new(mesh, &mesh.points).is_negligible_for(Precision::SINGLE);
             [if is_single { Precision::SINGLE } else { Precision::EXACT }; 3]

@@ -7,7 +7,8 @@ use super::window::Windows;
 use super::{Outline, Part};
 use crate::files::common::limits::MIB;
 use crate::files::common::text;
-use crate::files::{FileError, mask};
+use crate::files::mask::{self, Source, listed};
+use crate::files::{FileError, Format};
 
 /// A mask's name or path, and where the numbers of a text file are kept as floats.
 #[derive(Clone, Copy)]
@@ -19,9 +20,25 @@ pub(crate) struct Weights<'a> {
 impl Weights<'_> {
     /// Writes the `copy`, unless the mask is a property or the file is read whole. Returns whether it did.
     pub(crate) fn prepare(self, outline: &Outline, copy: &mut dyn Write) -> Result<bool, FileError> {
-        // The first part of a PLY knows the properties.
-        if outline.is_whole() || outline.read(0)?.file.mask_property(self.mask)?.is_some() {
+        if outline.is_whole() {
             return Ok(false);
+        }
+        // The first part of a PLY knows the properties.
+        let first = outline.read(0)?.file;
+        match first.mask_source(self.mask) {
+            Source::Listed => {}
+            Source::Property => return Ok(false),
+            Source::Channel(_) if !outline.is_soup => return Ok(false),
+            Source::Faces if first.format == Format::Ply && !outline.is_soup => {
+                return Err(first.unknown_mask(&self.mask.to_string_lossy()));
+            }
+            Source::Channel(_) | Source::Faces | Source::Painted(..) => {
+                let cause = format!(
+                    "the mask `{}` is neither a vertex property, a colour channel nor a text file, and any other needs the whole mesh in memory",
+                    self.mask.display()
+                );
+                return Err(FileError::invalid(outline.name(), cause));
+            }
         }
         let windows = Windows::open(self.mask, self.mask)?;
         let unwritable = |cause| FileError::Write { path: self.copy.into(), cause };
@@ -36,7 +53,7 @@ impl Weights<'_> {
                     .or(bytes.iter().rposition(|&byte| text::is_blank(byte)));
                 bytes.truncate(end.map_or(MIB, |end| end + 1));
             }
-            let weights = mask::parse_weights(&bytes).map_err(|error| windows.invalid(error, &bytes, at))?;
+            let weights = listed::parse_weights(&bytes).map_err(|error| windows.invalid(error, &bytes, at))?;
             copy.write_all(bytemuck::cast_slice(&weights)).map_err(unwritable)?;
             at += bytes.len() as u64;
         }
@@ -54,7 +71,7 @@ impl Weights<'_> {
                 );
                 Err(FileError::invalid(self.mask, cause))
             }
-            found => Err(mask::miscounted(self.mask, found, outline.name(), count)),
+            found => Err(listed::miscounted(self.mask, found, outline.name(), count)),
         }
     }
 
@@ -73,13 +90,20 @@ impl Weights<'_> {
     }
 
     /// A part's values of the property, and what they alone would be divided by.
-    pub(crate) fn stored(self, part: &Part) -> Result<(Vec<f32>, f32), FileError> {
+    pub(crate) fn stored(self, part: &Part, will_be_inverted: bool) -> Result<(Vec<f32>, f32), FileError> {
         if part.outline.is_whole() {
-            return Ok((part.file.read_mask(self.mask)?, 1.0));
+            return Ok((part.file.mask(self.mask, will_be_inverted)?, 1.0));
         }
-        let (values, is_byte) = part.file.mask_property(self.mask)?.unwrap_or_default();
-        let divisor = mask::divisor(&self.mask.to_string_lossy(), is_byte, values.contains(&255.0));
-        Ok((values, divisor))
+        let name = self.mask.to_string_lossy();
+        if let Some(found) = part.file.mask_property(&name)? {
+            return Ok(found);
+        }
+        match part.file.mask_source(self.mask) {
+            Source::Channel(channel) if !part.points().is_empty() => {
+                part.file.stored_channel(channel).ok_or_else(|| part.file.unknown_mask(&name))
+            }
+            _ => Ok(Default::default()),
+        }
     }
 
     /// Turns what [`stored`](Self::stored) gave into weights, by the largest divisor of any part.

@@ -1,6 +1,7 @@
 //! Writes a file again with only its positions and normals replaced.
 
 pub(super) mod gltf;
+pub(super) mod vtk;
 
 use std::io::{self, Write};
 
@@ -49,10 +50,7 @@ pub(super) fn rewrite_with<L: FileMap>(
     mut renew: impl FnMut(VectorKind, &mut Vec<[f32; 3]>, &Motion, bool),
     out: &mut (impl Write + Send),
 ) -> io::Result<Vec<String>> {
-    let mut write = |bytes: &[u8]| match transcoded_from {
-        Some(encoding) => encoding.write(bytes, out),
-        None => out.write_all(bytes),
-    };
+    let mut write = |bytes: &[u8]| write_as_read(bytes, transcoded_from, out);
     if !motion.any_moved {
         return write(bytes).map(|()| Vec::new());
     }
@@ -93,6 +91,13 @@ pub(super) fn rewrite_with<L: FileMap>(
         write(edited)
     })?;
     write(&bytes[written_to..]).map(|()| warnings)
+}
+
+fn write_as_read(bytes: &[u8], transcoded_from: Option<Utf16Or32>, out: &mut impl Write) -> io::Result<()> {
+    match transcoded_from {
+        Some(encoding) => encoding.write(bytes, out),
+        None => out.write_all(bytes),
+    }
 }
 
 /// Makes the new version of a piece.

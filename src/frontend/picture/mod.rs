@@ -7,7 +7,7 @@ mod shade;
 use canvas::{Canvas, INK, MUTED, Text};
 use shade::Paint;
 
-use crate::evaluate::{Comparison, Mesh};
+use crate::evaluate::{Comparison, Distance, Mesh};
 use crate::present::camera::{self, Camera};
 use crate::present::raster::Visibility;
 use crate::present::scale::{Scale, displacement};
@@ -27,7 +27,7 @@ const CLOSE_UP_EDGE: f64 = 9.0;
 const LARGEST_ANGLE_DEG: f64 = 30.0;
 
 /// Before, after, and how far each vertex moved.
-pub(super) fn preview(before: Mesh, after: Mesh) -> Canvas {
+pub(super) fn preview(before: Mesh, after: Mesh, view: Option<[f64; 3]>) -> Canvas {
     let edge = before.mean_edge_length();
     let scale = Scale::of_displacement(before, after, edge);
     let paint = |face: usize, weights: [f64; 3]| {
@@ -42,11 +42,11 @@ pub(super) fn preview(before: Mesh, after: Mesh) -> Canvas {
         scale: &scale,
         unit: "distance moved, in the file's unit",
     }
-    .draw(after)
+    .draw(after, view)
 }
 
 /// The truth, the mesh, and the angle between their normals.
-pub(super) fn error_map(mesh: Mesh, truth: Mesh, comparison: &Comparison) -> Canvas {
+pub(super) fn error_map(mesh: Mesh, truth: Mesh, comparison: &Comparison, view: Option<[f64; 3]>) -> Canvas {
     let scale = angle_scale();
     let paint = |face: usize, _| scale.colour(comparison.face_angles_deg[face]);
     let Comparison { mean_angle_deg, vertex_error, flipped_faces, .. } = comparison;
@@ -60,7 +60,28 @@ pub(super) fn error_map(mesh: Mesh, truth: Mesh, comparison: &Comparison) -> Can
         scale: &scale,
         unit: "angle to the true normal, in degrees",
     }
-    .draw(truth)
+    .draw(truth, view)
+}
+
+/// The reference, the mesh, and how far each of its vertices is from the reference.
+pub(super) fn distance_map(mesh: Mesh, reference: Mesh, comparison: &Comparison, view: Option<[f64; 3]>) -> Canvas {
+    let distances: Vec<f64> = comparison.vertex_distances.iter().map(|distance| distance.abs()).collect();
+    let scale = Scale::fitting(colorous::VIRIDIS, distances.clone(), mesh.mean_edge_length());
+    let paint = |face: usize, weights: [f64; 3]| {
+        scale.colour(
+            mesh.faces[face].iter().zip(weights).map(|(&vertex, weight)| weight * distances[vertex as usize]).sum(),
+        )
+    };
+    let Distance { max, mean, rms } = comparison.distance;
+    Sheet {
+        titles: ["Reference", "Mesh", "Distance"],
+        meshes: [reference, mesh],
+        paint: &paint,
+        caption: format!("{} at most, {} on average, {} RMS", short(max), short(mean), short(rms)),
+        scale: &scale,
+        unit: "distance to the reference, in the file's unit",
+    }
+    .draw(mesh, view)
 }
 
 /// The error map's colour for each face.
@@ -86,8 +107,8 @@ struct Sheet<'a> {
 
 impl Sheet<'_> {
     /// `guide` chooses the views. It is the smoother mesh, whose normals say where the features are.
-    fn draw(&self, guide: Mesh) -> Canvas {
-        let overview = Camera::facing(guide);
+    fn draw(&self, guide: Mesh, view: Option<[f64; 3]>) -> Canvas {
+        let overview = Camera::looking_from(guide, view);
         let edge_pixels = camera::typical_edge(guide) / overview.width * PANEL as f64;
         let close_up =
             (edge_pixels < SMALLEST_READABLE_EDGE).then(|| overview.close_up(guide, CLOSE_UP_EDGE / edge_pixels));

@@ -157,7 +157,9 @@ fn read(task: &mut Task) -> Outcome<Contents> {
     let (state, file) = (task.state, task.state.file_of(task.subject));
     let part = file.outline.read(state.number_of(task.subject))?;
     let (points, faces) = (part.points(), part.faces());
-    let property = with_mask(task.state, task.scratch, state.parts[task.subject].file, |mask| Ok(mask.stored(&part)?))?;
+    let property = with_mask(task.state, task.scratch, state.parts[task.subject].file, |mask| {
+        Ok(mask.stored(&part, task.options.invert_mask)?)
+    })?;
     let (weights, mask_divisor) = property.unwrap_or_default();
     let normals = if file.outline.has_shared_normals { part.shared_normals() } else { Vec::new() };
     let mut own = task.send(VERTICES)?;

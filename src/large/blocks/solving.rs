@@ -1,6 +1,6 @@
 //! The blocks are surveyed, or a sample of them, and then solved with the measures of the whole.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -19,23 +19,28 @@ use crate::platform::block_on;
 use crate::stages::{Measures, Program};
 use crate::tiles::{Frame, Plan, Survey, Tally};
 use crate::topology::block::components;
+use crate::volume::{Shell, Volumes, merge};
+use crate::wording::short;
 use crate::{Error, Findings, Options, Warning};
 
 /// The numbers of a part's vertices that have moved, and their new points.
 pub(super) const RESULTS: Channel = "results";
 
+/// In rings. It is as wide as the halo that the widest noise needs.
+const WIDEST_FADE: usize = 48;
+
 /// Runs a pass over a block's tiles, and then `finish`, which tells how that went.
 fn run<T, U>(
     task: &mut Task,
     block: &Block,
-    mask: Option<Vec<f32>>,
+    options: Options,
     (measures, pass): (Option<Measures>, impl Pass<T>),
     finish: impl FnOnce(T, &Frame) -> (U, Tally),
 ) -> Outcome<(U, Solution)> {
     let State { allotment, surface, .. } = task.state;
     let memory =
         Some(allotment.solver_bytes(block.topology.triangle_count()).min(task.options.memory.unwrap_or(u64::MAX)));
-    let options = Options { mask, memory, ..task.options.clone() };
+    let options = Options { memory, ..options };
     let faces = if allotment.may_choose_gpu { surface.triangles.try_into().unwrap_or(usize::MAX) } else { 0 };
     let failed = |error: Error| JobError::Solve(task.state.name().into(), error);
     let frame = Frame::new(&block.topology, block.points.as_flattened(), &options)
@@ -64,7 +69,8 @@ pub(super) const SURVEY: Stage<Surveyed> = Stage {
 
 fn survey(task: &mut Task) -> Outcome<Surveyed> {
     let block = Block::gather(task)?;
-    let (survey, solution) = run(task, &block, None, (None, Plan::survey), |survey, _| {
+    let unmasked = Options { regions: Vec::new(), invert_mask: false, ..task.options.clone() };
+    let (survey, solution) = run(task, &block, unmasked, (None, Plan::survey), |survey, _| {
         let tally = Tally { seconds: survey.work, ..Tally::default() };
         (survey, tally)
     })?;
@@ -77,7 +83,7 @@ fn after_survey(closing: &mut Closing, notes: Notes<Surveyed>) -> Outcome {
         total.add(&Survey { totals: bytemuck::cast_vec(block.totals), ..Survey::default() });
         state.surface.solution.add(block.solution);
     })?;
-    let (State { surface, files, allotment, .. }, options) = (&mut *closing.state, closing.options);
+    let (State { surface, files, allotment, mask, .. }, options) = (&mut *closing.state, closing.options);
     let program = Program::new(options, surface.unit(), false);
     let measures = total.measures(&program);
     (surface.measures, surface.totals) = (bytemuck::cast(measures), bytemuck::cast_vec(total.totals));
@@ -90,8 +96,17 @@ fn after_survey(closing: &mut Closing, notes: Notes<Surveyed>) -> Outcome {
         let whole = Expectation { edge: surface.edge, magnitude: file.magnitude, root_mean_square, largest: 0.0 };
         file.rounding_warning = file.precisions.as_mut().and_then(|precisions| fit_precisions(precisions, whole));
     }
-    surface.wide_halo =
-        Some(program.halo(Some(measures))).filter(|&halo| halo > program.halo(None) && surface.blocks.len() > 1);
+    let fading =
+        if mask.is_some() || !options.regions.is_empty() { crate::mask::reach(options, surface.edge) } else { 0 };
+    if fading > WIDEST_FADE && surface.blocks.len() > 1 {
+        let (option, widest) = (allotment.spelling.of("feather"), short(WIDEST_FADE as f64 / 2.0 * surface.edge));
+        return Err(JobError::Usage(format!(
+            "blocks see only their near neighbours, so {option} must be at most {widest} in them"
+        ))
+        .into());
+    }
+    surface.wide_halo = Some(program.halo(Some(measures)).max(fading))
+        .filter(|&halo| halo > program.halo(None) && surface.blocks.len() > 1);
     Ok(())
 }
 
@@ -122,6 +137,8 @@ pub(super) struct Solved {
     totals: Vec<u64>,
     findings: Findings,
     joints: Vec<[Component; 2]>,
+    /// Of its components that go on in other blocks. The rest are in the tally.
+    shells: Vec<(Component, Shell)>,
     solution: Solution,
 }
 
@@ -134,18 +151,32 @@ pub(super) const SOLVE: Stage<Solved> = Stage {
 };
 
 fn solve(task: &mut Task) -> Outcome<Solved> {
-    let (state, block) = (task.state, Block::gather(task)?);
-    let mut own = task.scratch.own(SOURCES, task.subject)?;
-    let mut mask = Some(own.take::<f32>()?).filter(|weights| !weights.is_empty());
-    mask.iter_mut().for_each(|weights| weights.resize(block.points.len(), 1.0));
-    let ((moved, census), solution) =
-        run(task, &block, mask, (Some(state.surface.measures()), Plan::solve), |assembly, frame| {
-            let mut tally = assembly.tally(frame);
-            tally.moves.vertices = block.own as u64;
-            ((assembly.moved(frame, block.points.as_flattened()), assembly.survey()), tally)
+    let (state, mut block) = (task.state, Block::gather(task)?);
+    let (mut own, number) = (task.scratch.own(SOURCES, task.subject)?, task.subject as u32);
+    let options =
+        Options { mask: state.mask.as_ref().map(|_| std::mem::take(&mut block.weights)), ..task.options.clone() };
+    let (measures, hubs) = (state.surface.measures(), state.surface.hubs.iter().map(|hub| hub.1));
+    let shared: BTreeSet<Component> = block.joints.iter().map(|joint| joint[0]).chain(hubs).collect();
+    let ((moved, census, shells), solution) =
+        run(task, &block, options, (Some(measures), Plan::solve), |assembly, frame| {
+            // Only faces of the halo have a corner with no component, and they count for nothing.
+            let label = |vertex: u32| {
+                block.components.get(block.topology.source_of[vertex as usize] as usize).copied().unwrap_or(u32::MAX)
+            };
+            let shells = assembly
+                .surface(frame)
+                .shells(label)
+                .into_iter()
+                .map(|(component, shell)| ([number, component], shell));
+            let (shells, whole): (Vec<_>, Vec<_>) = shells.partition(|(component, _)| shared.contains(component));
+            let tally = Tally {
+                volumes: Volumes::of(whole.into_iter().map(|whole| whole.1)),
+                ..assembly.tally(frame, measures)
+            };
+            ((assembly.moved(frame, block.points.as_flattened()), assembly.survey(), shells), tally)
         })?;
-    let Block { points: old, topology, joints, .. } = block;
-    drop(topology);
+    let Block { points: old, topology, joints, components, .. } = block;
+    drop((topology, components));
 
     // A vertex is rounded once, for the coarsest of its files, so that all of them get the same value.
     let (firsts, further) = (own.take::<Source>()?, own.take::<[u32; 3]>()?);
@@ -184,7 +215,7 @@ fn solve(task: &mut Task) -> Outcome<Solved> {
     }
     outbox.finish()?;
     let Survey { totals, findings, .. } = census;
-    Ok(Solved { totals: bytemuck::cast_vec(totals), findings, joints: joints.into_iter().collect(), solution })
+    Ok(Solved { totals: bytemuck::cast_vec(totals), findings, joints: joints.into_iter().collect(), shells, solution })
 }
 
 /// Moves a part's vertices as the blocks have.
@@ -202,7 +233,9 @@ pub(super) fn apply_results(task: &Task, points: &mut [Point]) -> std::io::Resul
 
 fn after_solve(closing: &mut Closing, notes: Notes<Solved>) -> Outcome {
     let (mut total, mut numbers, mut joints) = (Survey::default(), BTreeMap::<Component, u32>::new(), Vec::new());
+    let mut shells = Vec::new();
     notes.each(closing.state, |state, _, block: Solved| {
+        shells.extend(block.shells);
         total.add(&Survey { totals: bytemuck::cast_vec(block.totals), findings: block.findings, ..Survey::default() });
         state.surface.solution.add(block.solution);
         for joint in block.joints {
@@ -220,8 +253,13 @@ fn after_solve(closing: &mut Closing, notes: Notes<Solved>) -> Outcome {
     surface.measures = bytemuck::cast(measures);
     surface.findings.add_patch(total.findings);
     surface.findings.degenerate_faces += measures.degenerate_faces as usize;
-    surface.findings.components -=
-        (0..).zip(components(&joints, numbers.len())).filter(|&(number, lowest)| lowest != Some(number)).count();
+    let lowest: Vec<Option<u32>> = components(&joints, numbers.len()).collect();
+    surface.findings.components -= (0..).zip(&lowest).filter(|&(number, &lowest)| lowest != Some(number)).count();
+    let mut joined = BTreeMap::new();
+    for (component, shell) in shells {
+        merge(&mut joined, (numbers.get(&component).map(|&number| lowest[number as usize]).ok_or(component), shell));
+    }
+    surface.solution.tally.volumes = surface.solution.tally.volumes + Volumes::of(joined.into_values());
 
     let masked = Options { mask: mask.as_ref().map(|_| Vec::new()), ..closing.options.clone() };
     surface.solution.tally.advise(&masked, measures);

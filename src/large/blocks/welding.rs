@@ -11,15 +11,15 @@ use super::stage::{Closing, Notes, Outcome, Stage, Task};
 use super::state::{Component, State};
 use crate::files::parts::Point;
 use crate::stages::Program;
-use crate::topology::block::{Rim, components, plenty, rims, spatial};
-use crate::topology::{GREAT_HUB, NONE};
-use crate::{Topology, pages};
+use crate::topology::block::{Rim, components, plenty, rims};
+use crate::topology::{GREAT_HUB, NONE, spatial};
+use crate::{Topology, mask, pages};
 
 /// A block's [`Core`].
 const CORES: Channel = "cores";
-/// The weight of each of a block's own vertices, then each place where one is stored: its [`Source`] and the vertex.
+/// Each place where one of a block's own vertices is stored: its [`Source`], and further ones with the vertex.
 pub(super) const SOURCES: Channel = "sources";
-/// The points, their components and the triangles near a neighbour.
+/// The points, their components, their weights and the triangles near a neighbour.
 const RIMS: Channel = "rims";
 const WIDE_RIMS: Channel = "wide-rims";
 
@@ -31,6 +31,8 @@ struct Core {
     triangles: Vec<[u32; 3]>,
     /// Of each vertex, numbered from zero, or [`NONE`].
     components: Vec<u32>,
+    /// Of each vertex, if there is a mask.
+    weights: Vec<f32>,
 }
 
 impl Core {
@@ -41,6 +43,7 @@ impl Core {
             points: parcel.take_points()?,
             triangles: parcel.take()?,
             components: parcel.take()?,
+            weights: parcel.take()?,
         })
     }
 
@@ -62,11 +65,15 @@ impl Core {
         self.triangles.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = vertex);
         for (vertex, number) in numbers.iter_mut().enumerate().skip(self.own).filter(|(_, number)| **number != NONE) {
             (self.points[kept], self.components[kept]) = (self.points[vertex], self.components[vertex]);
+            if let Some(&weight) = self.weights.get(vertex) {
+                self.weights[kept] = weight;
+            }
             (*number, kept) = (kept as u32, kept + 1);
         }
         self.triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = numbers[*corner as usize]);
         self.points.truncate(kept);
         self.components.truncate(kept);
+        self.weights.truncate(kept);
         hubs
     }
 
@@ -82,10 +89,13 @@ impl Core {
             let rims = rims(&self.triangles, self.points.len(), &vertices, rings);
             for (&neighbour, Rim { triangles, vertices: used }) in borders.keys().zip(rims) {
                 let components: Vec<u32> = used.iter().map(|&vertex| self.components[vertex as usize]).collect();
+                let weights: Vec<f32> =
+                    used.iter().map_while(|&vertex| self.weights.get(vertex as usize).copied()).collect();
                 outbox
                     .to(neighbour)
                     .put_points(used.iter().map(|&vertex| self.points[vertex as usize]))?
                     .put(&components)?
+                    .put(&weights)?
                     .put(&triangles)?;
             }
         }
@@ -150,7 +160,11 @@ fn weld(task: &mut Task) -> Outcome<Welded> {
     first.iter().enumerate().for_each(|(vertex, &first)| number_of[vertex] = number_of[first as usize]);
     drop(first);
 
-    let mut welded = send_sources(task, &order[..own], &number_of, sources, weights)?;
+    let mut welded = send_sources(task, &order[..own], &number_of, sources)?;
+    let mut joined: Vec<f32> = order.iter().map_while(|&vertex| weights.get(vertex as usize).copied()).collect();
+    for (&vertex, weight) in number_of.iter().zip(weights) {
+        joined[vertex as usize] = mask::of_coincident(task.options, joined[vertex as usize], weight);
+    }
     triangles.as_flattened_mut().iter_mut().for_each(|corner| *corner = number_of[*corner as usize]);
     drop((order, number_of));
     triangles.retain(|&[a, b, c]| {
@@ -172,27 +186,22 @@ fn weld(task: &mut Task) -> Outcome<Welded> {
         welded.components += usize::from(is_new);
     }
 
-    let mut core = Core { points, own, triangles, components: labels };
+    let mut core = Core { points, own, triangles, components: labels, weights: joined };
     welded.hubs = core.shed_hubs(block);
     let mut outbox = task.send(CORES)?;
-    outbox.put(&[own as u64])?.put_points(core.points.iter().copied())?.put(&core.triangles)?.put(&core.components)?;
+    outbox
+        .put(&[own as u64])?
+        .put_points(core.points.iter().copied())?
+        .put(&core.triangles)?
+        .put(&core.components)?
+        .put(&core.weights)?;
     outbox.finish()?;
     let neighbours = core.send_rims(task, RIMS, Program::new(task.options, 1.0, false).halo(None))?;
     Ok(Welded { neighbours, has_faces: !core.triangles.is_empty(), ..welded })
 }
 
 /// `own` has the first of each of the block's own vertices among those that it was dealt, and `number_of` all of those.
-fn send_sources(
-    task: &Task,
-    own: &[u32],
-    number_of: &[u32],
-    sources: Vec<Source>,
-    weights: Vec<f32>,
-) -> io::Result<Welded> {
-    let mut lowest = vec![1f32; if weights.is_empty() { 0 } else { own.len() }];
-    for (&vertex, weight) in number_of.iter().zip(weights).filter(|&(&vertex, _)| (vertex as usize) < own.len()) {
-        lowest[vertex as usize] = weight.min(lowest[vertex as usize]);
-    }
+fn send_sources(task: &Task, own: &[u32], number_of: &[u32], sources: Vec<Source>) -> io::Result<Welded> {
     let firsts: Vec<Source> = own.iter().map(|&vertex| sources[vertex as usize]).collect();
     let is_further =
         |&(&vertex, source): &(&u32, Source)| firsts.get(vertex as usize).is_some_and(|first| *first != source);
@@ -205,7 +214,7 @@ fn send_sources(
     further.sort_unstable();
     further.dedup();
     let mut outbox = task.send(SOURCES)?;
-    outbox.put(&lowest)?.put(&firsts)?.put(&further)?;
+    outbox.put(&firsts)?.put(&further)?;
     outbox.finish()?;
 
     let (file_of, mut recounted) = (|part: u32| task.state.parts[part as usize].file, BTreeMap::new());
@@ -248,7 +257,7 @@ pub(super) const WIDEN: Stage<()> = Stage {
     close: after_widen,
 };
 
-/// Wide noise needs wider rims than the survey had.
+/// Wide noise and a wide feather need wider rims than the survey had.
 fn widen(task: &mut Task) -> Outcome {
     Core::load(task)?.send_rims(task, WIDE_RIMS, task.state.surface.wide_halo.unwrap_or_default())?;
     Ok(())
@@ -262,7 +271,10 @@ fn after_widen(closing: &mut Closing, _: Notes<()>) -> Outcome {
 pub(super) struct Block {
     /// Its own come first.
     pub points: Vec<Point>,
-    pub own: usize,
+    /// Of each of them, if there is a mask.
+    pub weights: Vec<f32>,
+    /// The block's number of the component of each that is not in the halo.
+    pub components: Vec<u32>,
     pub topology: Topology,
     /// Its components that go on in a neighbour's.
     pub joints: BTreeSet<[Component; 2]>,
@@ -277,7 +289,7 @@ impl Block {
     pub fn gather(task: &Task) -> io::Result<Self> {
         let surface = &task.state.surface;
         let ([_, channel], block) = (Self::inputs(task.state), task.subject as u32);
-        let Core { mut points, own, mut triangles, components } = Core::load(task)?;
+        let Core { mut points, own, mut triangles, components, mut weights } = Core::load(task)?;
         let key = |point: &Point| point.map(|x| (x + 0.0).to_bits());
         let mut numbers: HashMap<[u64; 3], u32> =
             (own..points.len()).map(|vertex| (key(&points[vertex]), vertex as u32)).collect();
@@ -287,7 +299,8 @@ impl Block {
         }
         // Returns the faces in the halo so far.
         let mut take = |mut rim: Parcel, points: &mut Vec<Point>, within: Option<[Point; 2]>| {
-            let (theirs, their_components) = (rim.take_points()?, rim.take::<u32>()?);
+            let (theirs, their_components, their_weights) =
+                (rim.take_points()?, rim.take::<u32>()?, rim.take::<f32>()?);
             let mut local: Vec<Option<u32>> = vec![None; theirs.len()];
             let is_near = |point: &Point| {
                 within.is_none_or(|[low, high]| (0..3).all(|axis| (low[axis]..=high[axis]).contains(&point[axis])))
@@ -302,13 +315,14 @@ impl Block {
                         joints.extend(ours.map(|&ours| [[block, ours], [rim.sender as u32, their_components[vertex]]]));
                     }
                 } else if corners.iter().any(|&vertex| is_near(&theirs[vertex])) {
-                    let mut add = |point: Point| {
-                        *numbers.entry(key(&point)).or_insert_with(|| {
-                            points.push(point);
+                    let mut add = |vertex: usize| {
+                        *numbers.entry(key(&theirs[vertex])).or_insert_with(|| {
+                            points.push(theirs[vertex]);
+                            weights.extend(their_weights.get(vertex));
                             points.len() as u32 - 1
                         })
                     };
-                    halo.push(corners.map(|vertex| *local[vertex].get_or_insert_with(|| add(theirs[vertex]))));
+                    halo.push(corners.map(|vertex| *local[vertex].get_or_insert_with(|| add(vertex))));
                 }
             }
             io::Result::Ok(halo.len())
@@ -333,7 +347,7 @@ impl Block {
             }
         }
         let hubs: BTreeSet<u32> = surface.hubs.iter().filter_map(|hub| numbers.get(&key(&hub.0)).copied()).collect();
-        drop((numbers, components));
+        drop(numbers);
         let sorted = |&[a, b, c]: &[u32; 3]| (a.min(b).min(c), a.max(b).max(c), a ^ b ^ c);
         halo.sort_by_key(sorted);
         halo.dedup_by_key(|triangle| sorted(triangle));
@@ -344,6 +358,6 @@ impl Block {
             .partition(|vertex| surface.partition.cell_of(&points[*vertex as usize]) < block && !hubs.contains(vertex));
         let place = order.len()..order.len() + own;
         order.extend((0..own as u32).chain(later));
-        Ok(Self { topology: Topology::of_block(&triangles, order, place), points, own, joints })
+        Ok(Self { topology: Topology::of_block(&triangles, order, place), points, weights, components, joints })
     }
 }

@@ -34,11 +34,20 @@ pub(super) fn load(s: &mut Schedule, inputs: &Inputs, port: Port) -> Loaded {
 }
 
 /// Centres and rescales the positions by what the survey found.
-pub(super) fn surface(s: &mut Schedule, inputs: Inputs, loaded: Loaded, measures: Buffer<Record<Measures>>) -> Surface {
+pub(super) fn surface(
+    s: &mut Schedule,
+    inputs: Inputs,
+    loaded: Loaded,
+    measures: Buffer<Record<Measures>>,
+    options: &Options,
+) -> Surface {
     s.phase = Phase::Geometry;
     let (positions, normals, across) = (s.buffer(), s.buffer(), s.buffer());
     s.rescale_positions(measures, loaded.unscaled, positions);
     s.face_geometry(inputs.corners, positions, normals);
+    if options.along.or(options.toward).is_some() {
+        s.leave_out_jumps(inputs.guide, measures, inputs.corners, positions, normals);
+    }
     s.link_faces(inputs.across, normals, across);
     Surface { inputs, across, positions, normals, measures }
 }

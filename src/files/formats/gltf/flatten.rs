@@ -84,6 +84,18 @@ impl Gltf {
         Ok(Flattened { mesh: PolygonMesh::new(old, Faces::from_triangles(corners))?, new, attributes })
     }
 
+    /// The colours and the texture coordinates of `mesh` as it is, with each of the file's meshes once.
+    pub(crate) fn paint(&self, mesh: &PolygonMesh) -> Attributes {
+        let lost = &mut BTreeSet::new();
+        let uvs = Some(self.uvs(mesh, lost)).filter(|uvs| uvs.slots.is_some());
+        Attributes {
+            vertex_colors: self.colors(mesh, lost),
+            uvs,
+            comments: self.space().into_iter().collect(),
+            ..Attributes::default()
+        }
+    }
+
     /// Those of each base colour, with their origin at the bottom as in the other formats. No slots if there are none.
     fn uvs(&self, mesh: &PolygonMesh, lost: &mut BTreeSet<String>) -> AtCorners<2> {
         let (mut uvs, mut firsts) = (AtCorners { values: Vec::new(), slots: None }, HashMap::new());

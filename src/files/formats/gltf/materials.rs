@@ -1,6 +1,7 @@
 //! The part of glTF's materials that other formats can hold: the base colour and its texture.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::Gltf;
 use super::json::Object;
@@ -32,6 +33,30 @@ impl Gltf {
         let ([x, y], [width, height]) = (pair("offset").unwrap_or([0.0; 2]), pair("scale").unwrap_or([1.0; 2]));
         let (sin, cos) = transform.and_then(|transform| transform.get("rotation")?.as_f64()).unwrap_or(0.0).sin_cos();
         (set.unwrap_or(0), [[width * cos, height * sin, x], [-width * sin, height * cos, y]])
+    }
+
+    /// The faces of each primitive, under the names of its material, its mesh and the first node that holds that.
+    pub(crate) fn named_faces(&self) -> Vec<(String, Range<usize>)> {
+        let (root, mut nodes) = (self.asset.root(), HashMap::new());
+        for node in root.entries("nodes").unwrap_or_default() {
+            node.whole("mesh").ok().flatten().inspect(|&mesh| _ = nodes.entry(mesh).or_insert(node));
+        }
+        let mut named = Vec::new();
+        for primitive in &self.primitives {
+            let material = self.material_of(primitive).and_then(|index| root.entry("materials", index).ok());
+            let node = nodes.get(&primitive.mesh).copied();
+            let names = [material, root.entry("meshes", primitive.mesh).ok(), node]
+                .into_iter()
+                .filter_map(|object| object?.text("name").ok()?);
+            named.extend(names.map(|name| (name.to_owned(), primitive.corners.start / 3..primitive.corners.end / 3)));
+        }
+        named
+    }
+
+    /// With each of the file's meshes once.
+    pub(crate) fn appearance_of_faces(&self, home: &Home) -> Appearance {
+        let runs = self.primitives.iter().map(|primitive| (primitive.corners.start / 3, self.material_of(primitive)));
+        Appearance { runs: runs.collect(), ..self.appearance(home) }
     }
 
     /// All materials, but not yet which faces have them.

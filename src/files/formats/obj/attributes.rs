@@ -19,17 +19,24 @@ impl Obj {
         libraries.map(|statement| statement.rest_of_line(bytes)).filter(|name| !name.is_empty()).collect()
     }
 
-    /// The first face and the material's name of each `usemtl` statement.
-    pub(crate) fn material_runs<'a>(&self, bytes: &'a [u8]) -> Vec<(usize, &'a [u8])> {
+    /// The first face and the name of each statement such as `usemtl`.
+    pub(crate) fn runs<'a>(&self, bytes: &'a [u8], keyword: &str) -> Vec<(usize, &'a [u8])> {
         let Ok(runs) = parallel::concatenate(&self.pieces_with(&[OTHER]), 0, |piece, runs| {
             piece.walk(bytes, |statement, seen| {
-                if bytes[statement.name.clone()] == *b"usemtl" {
+                if bytes[statement.name.clone()] == *keyword.as_bytes() {
                     runs.push((seen[FACE], &bytes[statement.rest_of_line(bytes)]));
                 }
                 Ok::<(), Infallible>(())
             })
         });
         runs
+    }
+
+    /// What follows each vertex's coordinates; NaN for what it lacks.
+    #[cfg(feature = "large")]
+    pub(crate) fn vertex_colors(&self, bytes: &[u8]) -> Vec<Color> {
+        let rows = self.rows(bytes, VERTEX, |statement| statement.keyword == Keyword::Vertex);
+        rows.into_iter().map(|[_, _, _, color @ ..]: [f32; 7]| color).collect()
     }
 
     fn others(&self, bytes: &[u8]) -> impl ParallelIterator<Item = Statement> {

@@ -28,7 +28,7 @@ impl Table {
     /// The vertex properties that are single values and no part of a position or a normal.
     pub(crate) fn vertex_property_names(&self) -> Vec<String> {
         let properties = self.elements[self.vertices].properties.iter();
-        properties.filter(|p| p.role.is_none() && p.list.is_none()).map(|p| quote(p.name.as_bytes())).collect()
+        properties.filter(|p| p.role.is_none() && p.list.is_none()).map(|p| p.name.clone()).collect()
     }
 
     /// Where `TextureFile` comments name images.

@@ -8,6 +8,7 @@ macro_rules! folder {
 
 pub(crate) mod count_submission;
 mod gather_positions;
+mod leave_out_jumps;
 pub(crate) mod limit_displacement;
 mod read_vertices;
 mod rescale_positions;
