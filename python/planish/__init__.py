@@ -9,17 +9,18 @@ import dataclasses
 import functools
 import importlib
 import json
-import operator
-import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _files, _native, _types
+from . import _arrays, _files, _native, _solver, _types
+from ._depth import DepthDenoiser, denoise_depth
+from ._frames import FrameDenoiser
+from ._measures import compare, compare_files, count_crossings, deviations
+from ._meshes import denoise_mesh
 from ._native import __version__
 from ._types import Comparison, Denoised, Options
 
@@ -29,14 +30,19 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Denoised",
+    "DepthDenoiser",
     "FrameDenoiser",
     "Options",
     "__version__",
     "compare",
     "compare_files",
+    "count_crossings",
     "denoise",
+    "denoise_depth",
     "denoise_file",
     "denoise_files",
+    "denoise_mesh",
+    "deviations",
 ]
 
 
@@ -91,8 +97,8 @@ def denoise(
         ValueError: The mesh or an option is invalid.
         RuntimeError: The GPU that was asked for is missing or failed.
     """
-    result = _solve(
-        _device(backend, adapter), vertices, _arrays.indices(faces), strength, options, progress, full_output
+    result = _solver.solve(
+        _solver.device(backend, adapter), vertices, _arrays.indices(faces), strength, options, progress, full_output
     )
     return result if full_output else result.vertices
 
@@ -105,22 +111,26 @@ def denoise_file(
     backend: _types.Backend = "auto",
     adapter: int | str | None = None,
     preview: _types.Path | None = None,
+    view: _types.Direction | None = None,
     save_normals: _types.Path | None = None,
+    save_deviation: _types.Path | None = None,
     copy_textures: bool = False,
     total_memory: int | str | None = None,
     scratch: _types.Path | None = None,
     progress: _types.Progress | None = None,
     **options: Unpack[Options],
 ) -> dict[str, Any]:
-    """Do what `planish denoise` does for one PLY, OBJ, STL, OFF or glTF file, and return what its `--json` prints.
+    """Do what `planish denoise` does for one file, and return what its `--json` prints.
 
     A mesh that needs more than `total_memory`, in bytes or as in "2G", goes through the folder `scratch`. The other
     arguments are those of `denoise`. A file that cannot be read or written raises `OSError`, and a malformed one
     `ValueError`.
     """
     request = _files.request([(input, output)], options, copy_textures, total_memory, scratch)
-    request = dataclasses.replace(request, normals=save_normals, preview=preview)
-    device, keywords = _device(backend, adapter), _keywords(strength, options)
+    request = dataclasses.replace(
+        request, normals=save_normals, deviation=save_deviation, preview=preview, view=_files.view(view)
+    )
+    device, keywords = _solver.device(backend, adapter), _solver.keywords(strength, options)
     return _reports(device.denoise_files(_native.Batch(request), 0, 1, keywords, progress))[0]
 
 
@@ -144,74 +154,16 @@ def denoise_files(
     complete. Without it each is solved by itself. The other arguments are those of `denoise_file`.
     """
     request = _files.request(_files.into_folder(inputs, output_folder), options, copy_textures, total_memory, scratch)
-    device, keywords, surfaces = _device(backend, adapter), _keywords(strength, options), request.surfaces(join)
+    device, keywords, surfaces = (
+        _solver.device(backend, adapter),
+        _solver.keywords(strength, options),
+        request.surfaces(join),
+    )
     batch, reports = _native.Batch(request), []
     for before, surface in enumerate(surfaces):
         share = None if progress is None else functools.partial(_share, progress, before, len(surfaces))
         reports += _reports(device.denoise_files(batch, surface.start, surface.stop, keywords, share))
     return reports
-
-
-class FrameDenoiser:
-    """Denoises many frames that share their faces, and prepares the device and the topology only once.
-
-    Args:
-        faces: An (m, 3) array of vertex indices.
-        vertex_count: The vertices in each frame.
-        weld: A frame whose coincident vertices are solved as one in every frame, as seams need.
-        backend: As for `denoise`.
-        adapter: As for `denoise`.
-
-    Attributes:
-        report: The report of the frame that finished last, as in `Denoised`.
-    """
-
-    def __init__(
-        self,
-        faces: ArrayLike,
-        vertex_count: int,
-        *,
-        weld: ArrayLike | None = None,
-        backend: _types.Backend = "auto",
-        adapter: int | str | None = None,
-    ) -> None:
-        if operator.index(vertex_count) < 0:
-            raise ValueError(f"vertex_count cannot be {vertex_count}")
-        reference = None if weld is None else _arrays.flat(_arrays.triples("weld", weld), np.float64)
-        if reference is not None and len(reference) != 3 * vertex_count:
-            raise ValueError(f"weld covers {len(reference) // 3} vertices, but the mesh has {vertex_count}")
-        self._topology = _native.Topology(_arrays.indices(faces), vertex_count, reference)
-        self._device = _device(backend, adapter)
-        self.report: dict[str, Any] | None = None
-
-    def denoise(
-        self,
-        vertices: ArrayLike,
-        *,
-        strength: float = 1.0,
-        progress: _types.Progress | None = None,
-        **options: Unpack[Options],
-    ) -> NDArray[np.floating[Any]]:
-        """As `planish.denoise`. A vertex that is NaN in this frame is left out of it, and comes back as NaN."""
-        result = _solve(self._device, vertices, self._topology, strength, options, progress, keep_normals=False)
-        self.report = result.report
-        return result.vertices
-
-
-def compare(vertices: ArrayLike, truth: ArrayLike, faces: ArrayLike) -> Comparison:
-    """Measure how far `vertices` are from the `truth`, two (n, 3) arrays that share their `faces`."""
-    mesh, true = _arrays.triples("vertices", vertices), _arrays.triples("truth", truth)
-    if len(mesh) != len(true):
-        raise ValueError(f"the mesh has {len(mesh)} vertices and the truth has {len(true)}")
-    flat_mesh, flat_truth = _arrays.flat(mesh, np.float64), _arrays.flat(true, np.float64)
-    return _comparison(*_native.compare(flat_mesh, flat_truth, _arrays.indices(faces)))
-
-
-def compare_files(mesh: _types.Path, truth: _types.Path, *, error_map: _types.Path | None = None) -> Comparison:
-    """Do what `planish compare` does. `error_map` names a .png picture or a coloured .ply."""
-    compared, messages = _native.compare_files(mesh, truth, error_map)
-    _warn(messages, depth=1)
-    return _comparison(*compared)
 
 
 def __getattr__(name: str) -> ModuleType:
@@ -221,54 +173,12 @@ def __getattr__(name: str) -> ModuleType:
     raise AttributeError(f"module 'planish' has no attribute {name!r}")
 
 
-def _device(backend: str, adapter: int | str | None) -> _native.Device:
-    return _cached_device(os.getpid(), backend, None if adapter is None else str(adapter))
-
-
-@functools.cache
-def _cached_device(process: int, backend: str, adapter: str | None) -> _native.Device:
-    """Setting up a device takes longer than denoising a small mesh. A forked `process` cannot use its parent's."""
-    return _native.Device(backend, adapter)
-
-
-def _solve(
-    device: _native.Device,
-    vertices: ArrayLike,
-    faces: _native.Topology | NDArray[np.uint32],
-    strength: float,
-    options: Options,
-    progress: _types.Progress | None,
-    keep_normals: bool,
-) -> Denoised:
-    original = _arrays.triples("vertices", vertices)
-    given = _arrays.positions(original)
-    keywords = _keywords(strength, options)
-    positions, normals, (text, messages) = device.denoise(given, faces, keywords, keep_normals, progress)
-    _warn(messages, depth=2)
-    return Denoised(_arrays.like(original, given, positions), normals.reshape(-1, 3), json.loads(text))
-
-
-def _keywords(strength: float, options: Mapping[str, Any]) -> dict[str, Any]:
-    mask = options.get("mask")
-    return {**options, "strength": strength, "mask": None if mask is None else _arrays.weights(mask)}
-
-
 def _share(progress: _types.Progress, before: int, count: int, fraction: float) -> None:
     progress((before + fraction) / count)
 
 
 def _reports(told: tuple[str, list[str]]) -> list[dict[str, Any]]:
     text, messages = told
-    _warn(messages, depth=2)
+    _solver.warn(messages)
     reports: list[dict[str, Any]] = json.loads(text)
     return reports
-
-
-def _comparison(figures: str, angles: NDArray[np.float64]) -> Comparison:
-    return Comparison(**json.loads(figures), face_angles_deg=angles)
-
-
-def _warn(messages: list[str], depth: int) -> None:
-    """`depth` counts this package's frames above this one, so that a warning points at the caller's line."""
-    for message in messages:
-        warnings.warn(message, RuntimeWarning, stacklevel=depth + 2)

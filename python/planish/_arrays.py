@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 def triples(name: str, values: ArrayLike) -> NDArray[Any]:
     """`values` as an (n, 3) array of real numbers, without a copy if it is one."""
-    array = _real(name, values)
+    array = real(name, values)
     if array.ndim != 2 or array.shape[1] != 3:
         raise ValueError(f"{name} must have the shape (n, 3), not {array.shape}")
     return array
@@ -47,13 +47,13 @@ def indices(faces: ArrayLike) -> NDArray[np.uint32]:
 
 
 def weights(mask: ArrayLike) -> NDArray[np.float32]:
-    array = _real("mask", mask, kinds="fiub")
+    array = real("mask", mask, kinds="fiub")
     if array.shape not in ((array.size,), (array.size, 1)):
         raise ValueError(f"mask must have one weight per vertex, not the shape {array.shape}")
     return flat(array, np.float32)
 
 
-def _real(name: str, values: Any, kinds: str = "fiu") -> NDArray[Any]:
+def real(name: str, values: Any, kinds: str = "fiu") -> NDArray[Any]:
     # Open3D's tensors convert only when asked.
     array = np.asarray(values.numpy() if hasattr(values, "numpy") else values)
     if array.dtype.kind not in kinds:

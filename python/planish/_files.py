@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ._types import Options, Path
+from ._types import Direction, Options, Path
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Request:
     normals: Path | None = None
     preview: Path | None = None
     task_memory: int | None = None
+    deviation: Path | None = None
+    view: str | None = None
 
     def surfaces(self, join: bool) -> list[range]:
         """The places of each one's files."""
@@ -38,6 +40,11 @@ def request(
     if isinstance(mask, str | os.PathLike):
         name, options["mask"] = mask, None
     return Request(files, name, copy_textures, None if total_memory is None else str(total_memory), scratch)
+
+
+def view(direction: Direction | None) -> str | None:
+    """As the command takes it."""
+    return direction if direction is None or isinstance(direction, str) else ",".join(str(float(x)) for x in direction)
 
 
 def into_folder(inputs: Path | Iterable[Path], folder: Path) -> list[tuple[Path, Path]]:

@@ -12,9 +12,20 @@ _Path: TypeAlias = str | PathLike[str]
 _Progress: TypeAlias = Callable[[float], object] | None
 # JSON, and the warnings in Python's words.
 _Told: TypeAlias = tuple[str, list[str]]
-_Compared: TypeAlias = tuple[str, NDArray[np.float64]]
+_Compared: TypeAlias = tuple[str, NDArray[np.float64], NDArray[np.float64]]
 
-__all__ = ["Batch", "Device", "Job", "Lease", "Topology", "__version__", "compare", "compare_files"]
+__all__ = [
+    "Batch",
+    "Device",
+    "Job",
+    "Lease",
+    "Topology",
+    "__version__",
+    "compare",
+    "compare_files",
+    "count_crossings",
+    "deviations",
+]
 
 __version__: str
 
@@ -62,5 +73,16 @@ class Job:
     def run_task(self, task: int, device: Device, threads: int, options: dict[str, Any]) -> None: ...
     def reports(self) -> _Told | None: ...
 
-def compare(positions: NDArray[np.float64], truth: NDArray[np.float64], triangles: NDArray[np.uint32]) -> _Compared: ...
-def compare_files(mesh: _Path, truth: _Path, error_map: _Path | None) -> tuple[_Compared, list[str]]: ...
+def compare(
+    positions: NDArray[np.float64],
+    truth: NDArray[np.float64],
+    triangles: NDArray[np.uint32],
+    truth_triangles: NDArray[np.uint32] | None,
+) -> _Compared: ...
+def compare_files(
+    mesh: _Path, truth: _Path, nearest: bool, error_map: _Path | None, distance_map: _Path | None, view: str | None
+) -> tuple[_Compared, list[str]]: ...
+def deviations(
+    before: NDArray[np.float64], after: NDArray[np.float64], triangles: NDArray[np.uint32]
+) -> NDArray[np.float64]: ...
+def count_crossings(positions: NDArray[np.float64], triangles: NDArray[np.uint32]) -> int: ...

@@ -1,6 +1,6 @@
 """What the functions take and return."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Backend: TypeAlias = Literal["auto", "gpu", "cpu"]
 Path: TypeAlias = str | PathLike[str]
+Direction: TypeAlias = str | Sequence[float]
 Progress: TypeAlias = Callable[[float], object]
 
 
@@ -26,10 +27,20 @@ class Options(TypedDict, total=False):
     toward: ArrayLike | None
     """Vertices move only along rays through this point."""
     mask: ArrayLike | Path | None
-    """A weight from 0 (stays exactly) to 1 per vertex. `denoise_file` also takes a PLY property or a text file."""
+    """A weight from 0 (stays exactly) to 1 per vertex. `denoise_file` also takes a mask's name or file."""
+    region: str | Sequence[str] | None
+    """Only what is in these moves: each "box:X0,Y0,Z0,X1,Y1,Z1" or "sphere:X,Y,Z,R"."""
+    invert_mask: bool
+    """Swaps inside and outside, of the regions and the mask."""
+    feather: float | None
+    """The width over which moves fade inside their rim, in the mesh's unit. By default it is six edges."""
+    avoid_crossings: bool
+    """No face comes to cross another that it did not cross before."""
+    keep_volume: bool
+    """Each closed component keeps its volume within 0.1%."""
     max_displacement: float | None
     """No vertex moves farther than this, in the mesh's unit."""
-    boundary: Literal["free", "fixed"]
+    boundary: Literal["free", "fixed", "smooth"]
     memory: int | str | None
     """The solver's budget, in bytes or as in "512M". A mesh that needs more is solved in tiles."""
     tile_faces: int | None
@@ -54,7 +65,7 @@ class Denoised:
     normals: NDArray[np.float32]
     """The filtered normal of each face."""
     report: dict[str, Any]
-    """The solver's part of the command's JSON: back end, noise, parameters, seconds, findings."""
+    """The solver's part of the command's JSON: back end, noise, what moved, parameters, seconds, findings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +79,9 @@ class Comparison:
     flipped_faces: int
     """Faces more than 90 degrees off."""
     face_angles_deg: NDArray[np.float64] = field(repr=False)
+    distance: dict[str, float] | None = None
+    """The `max`, `mean` and `rms` of the vertices' distances from that surface, in the mesh's unit."""
+    matched: Literal["order", "nearest"] = "order"
+    """How faces were matched."""
+    vertex_distances: NDArray[np.float64] = field(repr=False, default_factory=lambda: np.empty(0))
+    """Positive in front of the surface."""

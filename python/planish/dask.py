@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from . import _device, _files, _keywords, _native, _reports, _types, _warn
+from . import _files, _native, _reports, _solver, _types
 from ._types import Options
 
 try:
@@ -64,7 +64,9 @@ def denoise_files(
         request = dataclasses.replace(request, mask=os.path.abspath(request.mask))
     task_memory, threads = _resources(cluster)
     batch = _native.Batch(dataclasses.replace(request, task_memory=task_memory))
-    settings = _Settings(_keywords(strength, options), backend, None if adapter is None else str(adapter), threads)
+    settings = _Settings(
+        _solver.keywords(strength, options), backend, None if adapter is None else str(adapter), threads
+    )
 
     surfaces, reports = request.surfaces(join), []
     # Surfaces that are not joined run side by side, but each has scratch data and two open files until it is done.
@@ -137,7 +139,7 @@ class _Run:
         future.release()
         if isinstance(outcome, _Closed):
             self._closed += 1
-            _warn(outcome.warnings, depth=2)
+            _solver.warn(outcome.warnings)
             if outcome.stage:
                 self._begin(outcome.stage)
             elif outcome.reports:
@@ -167,7 +169,7 @@ def _job(folder: str, closed: int) -> _native.Job:
 
 
 def _run_task(task: int, folder: str, closed: int, settings: _Settings) -> None:
-    device = _device(settings.backend, settings.adapter)
+    device = _solver.device(settings.backend, settings.adapter)
     _job(folder, closed).run_task(task, device, settings.threads, settings.keywords)
 
 
