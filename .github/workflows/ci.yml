@@ -55,6 +55,19 @@ jobs:
       - run: cargo build --locked --release
       - run: .ci/training
 
+  libraries:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: Swatinem/rust-cache@v2
+      - run: bash -c 'source .ci/environment.sh && cargo build --locked --release --package planish-python'
+      - run: .ci/libraries
+      - run: blender/check
+
   web:
     runs-on: ubuntu-latest
     timeout-minutes: 45

@@ -1,4 +1,5 @@
-# A tag such as v0.1.0 drafts a release with the command, the C library and a wheel for each system. A run by hand only builds them.
+# A tag such as v0.1.0 drafts a release with the command, the C library, a wheel and a Blender extension for each system.
+# A run by hand only builds them.
 name: Release
 
 on:
@@ -70,6 +71,8 @@ jobs:
         run: |
           pip install dist/*.whl
           python -c "import planish; planish.denoise_file('assets/sample.noisy.ply', 'target/clean.ply', backend='cpu')"
+      - name: Pack the Blender extension
+        run: cp "$(bash blender/build dist/*.whl)" dist/
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.target }}
