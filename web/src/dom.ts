@@ -18,3 +18,11 @@ export function writeList(id: string, lines: string[]): void {
   const items = lines.map((line) => Object.assign(document.createElement("li"), { textContent: line }));
   element(id, HTMLElement).replaceChildren(...items);
 }
+
+/** Has the browser save a file. */
+export function offer(name: string, content: Blob): void {
+  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(content), download: name });
+  link.click();
+  // A browser may ask where to save before it reads the blob.
+  setTimeout(() => URL.revokeObjectURL(link.href), 300_000);
+}

@@ -1,9 +1,10 @@
 // Ties the page together: a file is opened, solved whenever the settings change, and downloaded.
 
-import { readSettings, watchSettings } from "./controls";
-import { element, show, write, writeList } from "./dom";
-import { watchForFiles } from "./intake";
-import type { Summary } from "./protocol";
+import { Brush, type Painting } from "./brush";
+import { USUAL, readSettings, showMeasuredWidth, showSettings, watchSettings } from "./controls";
+import { element, offer, show, write, writeList } from "./dom";
+import { Gathering, type Supply, watchForFiles } from "./intake";
+import type { Scan, Settings, Summary } from "./protocol";
 import { showBackend, showSummary } from "./report";
 import { Crash, Solver } from "./solver";
 import { Viewer } from "./view/viewer";
@@ -14,103 +15,144 @@ const REST_MILLISECONDS = 150;
 const backend = new URLSearchParams(location.search).get("backend") ?? "auto";
 const solver = new Solver(backend);
 const viewer = new Viewer();
+const brush = new Brush(viewer, solveAgain);
+const gathering = new Gathering();
 const progress = element("progress", HTMLProgressElement);
 const cancel = element("cancel", HTMLButtonElement);
 const again = element("again", HTMLButtonElement);
 const download = element("download", HTMLButtonElement);
 
-/** What the user gave last. It has a name once the worker has opened it. */
-let given: { files: File[]; name?: string } | undefined;
-/** Of the result that is shown, which is the one that the worker would write. */
-let summary: Summary | undefined;
-let running: AbortController | undefined;
+/** The mesh that the worker has open, and the files that it came from. */
+let open: { files: File[]; about: Scan["about"] } | undefined;
+/** The result that is shown, which is the one that the worker would write, and what it was solved with. */
+let shown: { summary: Summary; settings: Settings; painting: Painting } | undefined;
+let running: { controller: AbortController; isReading: boolean; wantsDownload: boolean } | undefined;
+/** The job that started last, even if it has been cancelled. */
+let latest: typeof running;
 
-function setStatus(text: string, offersRetry = false): void {
+function setStatus(text: string): void {
   const hadFocus = [cancel, again].some((button) => button === document.activeElement);
   write("status", text);
   progress.removeAttribute("value");
   progress.hidden = cancel.hidden = !running;
-  again.hidden = !offersRetry;
-  download.disabled = !summary || !!running;
+  again.hidden = !open || !!shown || !!running;
+  download.disabled = !shown || !!running?.isReading;
   if (hadFocus) [cancel, again, download].find((button) => !button.hidden)?.focus();
 }
 
-function setSummary(next: Summary | undefined): void {
-  summary = next;
-  showSummary(next);
+function setShown(next: typeof shown): void {
+  shown = next;
+  showSummary(next?.summary);
 }
 
-function forget(): void {
-  setSummary(undefined);
-  viewer.clear();
-  write("name", "");
-  write("size", "");
+function setOpen(next: typeof open): void {
+  open = next;
+  setShown(undefined);
+  write("name", next?.about.name ?? "");
+  write("size", next ? `${next.about.triangles.toLocaleString("en")} triangles` : "");
+}
+
+/** Makes the controls tell the truth about the result again. */
+function returnToShown(): void {
+  if (!shown) return;
+  showSettings(shown.settings);
+  brush.restore(shown.painting);
 }
 
 function fail(error: unknown): void {
   write("error", error instanceof Error ? error.message : String(error));
-  if (!(error instanceof Crash && given)) return;
-  write("error", `${given.name ?? given.files[0]?.name}: ${error.message}`);
-  given = undefined;
-  forget();
+  if (!(error instanceof Crash)) return;
+  setOpen(undefined);
+  viewer.clear();
 }
 
-async function open(chosen: NonNullable<typeof given>, signal: AbortSignal): Promise<void> {
-  forget();
+function showProgress(signal: AbortSignal): (fraction: number) => void {
+  return (fraction) => void (signal.aborted || (progress.value = fraction));
+}
+
+/** The mesh that is open stays until the next has been read, unless the memory cannot hold both. */
+async function read(files: File[], signal: AbortSignal): Promise<Scan> {
+  try {
+    return await solver.run("open", files, signal, showProgress(signal));
+  } catch (error) {
+    if (!(error instanceof Crash)) throw error;
+    if (!open) throw new Crash(`${files[0]?.name}: ${error.message}`, { cause: error });
+    setOpen(undefined);
+    viewer.clear();
+    return read(files, signal);
+  }
+}
+
+async function openFrom(supply: Supply, signal: AbortSignal): Promise<void> {
   setStatus("Reading…");
-  const scan = await solver.run("open", chosen.files, signal);
-  if (signal.aborted) return;
-  chosen.name = scan.about.name;
-  write("name", chosen.name);
-  write("size", `${scan.about.triangles.toLocaleString("en")} triangles`);
+  const given = await supply(signal, showProgress(signal));
+  signal.throwIfAborted();
+  const files = gathering.add(given);
+  const scan = await read(files, signal);
+  // One that came too late to be cancelled is the worker's now, so it must be shown too.
+  const isSame = open?.files.every((file) => files.includes(file));
+  setOpen({ files, about: scan.about });
   viewer.showScan(scan);
+  if (isSame) return viewer.showPaint(brush.painting.painted, brush.painting.protects);
+  showSettings(USUAL);
+  showMeasuredWidth(undefined);
+  brush.reset();
 }
 
 async function solve(signal: AbortSignal): Promise<void> {
-  const solved = given;
   setStatus("Denoising…");
-  if (summary) await new Promise((resolve) => setTimeout(resolve, REST_MILLISECONDS));
-  if (signal.aborted) return;
-  const result = await solver.run("solve", readSettings(), signal, (fraction) => {
-    if (!signal.aborted) progress.value = fraction;
-  });
-  // A result that came too late to be cancelled is the worker's now, so it must be shown too.
-  if (solved !== given) return;
-  setSummary(result.summary);
+  if (shown) await new Promise((resolve) => setTimeout(resolve, REST_MILLISECONDS));
+  signal.throwIfAborted();
+  const [settings, { painting, mask }] = [readSettings(), brush];
+  const result = await solver.run("solve", { settings, mask }, signal, showProgress(signal));
+  // Likewise.
+  setShown({ summary: result.summary, settings, painting });
   viewer.showResult(result);
-  if (!running) setStatus("Done.", true);
+  if (settings.noiseWidth === undefined) showMeasuredWidth(result.summary.width);
 }
 
-/** Stops what is running, and goes from wherever the given files have come to a result. */
-async function denoise(): Promise<void> {
-  if (!given) return;
-  running?.abort();
-  const { signal } = (running = new AbortController());
+/** Stops what is running, and goes from new files, or else the open mesh, to a result. */
+async function denoise(supply?: Supply): Promise<void> {
+  running?.controller.abort();
+  const wantsDownload = !supply && !!running?.wantsDownload;
+  const job = (latest = running = { controller: new AbortController(), isReading: !!supply, wantsDownload });
+  const { signal } = job.controller;
+  const before = shown ?? open;
   let isDone = false;
   write("error", "");
   try {
-    if (given.name === undefined) await open(given, signal);
-    if (!signal.aborted) await solve(signal);
+    if (supply) await openFrom(supply, signal);
+    signal.throwIfAborted();
+    job.isReading = false;
+    await solve(signal);
     isDone = true;
   } catch (error) {
     if (!signal.aborted || error instanceof Crash) fail(error);
   }
-  if (signal.aborted) return;
+  // Once it is cancelled, only a result that came anyway is news.
+  if (job !== latest || (!running && before === (shown ?? open))) return;
   running = undefined;
-  if (!isDone && given?.name === undefined) given = undefined;
-  setStatus(isDone ? "Done." : summary ? "Failed. The earlier result stays." : "Failed.");
+  // A vector that was refused stays, to be mended.
+  if (signal.aborted || job.isReading) returnToShown();
+  const earlier = shown ? " The earlier result stays." : "";
+  setStatus(isDone && shown ? shown.summary.verdict : `${signal.aborted ? "Cancelled." : "Failed."}${earlier}`);
+  if (isDone && job.wantsDownload && !signal.aborted) await save();
+}
+
+/** A file that is being read will start afresh anyway. */
+function solveAgain(): void {
+  if (open && !running?.isReading) void denoise();
 }
 
 async function save(): Promise<void> {
-  const saved = summary;
+  const saved = shown;
+  returnToShown();
+  write("error", "");
   setStatus("Writing…");
   try {
     const { name, content, warnings } = await solver.run("write", null);
-    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(content), download: name });
-    link.click();
-    // A browser may ask where to save before it reads the blob.
-    setTimeout(() => URL.revokeObjectURL(link.href), 300_000);
-    if (saved && saved === summary) writeList("warnings", [...saved.warnings, ...warnings]);
+    offer(name, content);
+    if (saved && saved === shown) writeList("warnings", [...saved.summary.warnings, ...warnings]);
     if (!running) setStatus(`Downloaded ${name}.`);
   } catch (error) {
     fail(error);
@@ -118,21 +160,23 @@ async function save(): Promise<void> {
   }
 }
 
-watchForFiles((files) => {
-  given = { files };
-  void denoise();
-}, fail);
-watchSettings(() => {
-  // A file that is being read will be solved with the new settings anyway.
-  if (!running || given?.name !== undefined) void denoise();
-});
-again.onclick = denoise;
-download.onclick = save;
-cancel.onclick = () => {
-  running?.abort();
-  running = undefined;
-  setStatus(summary ? "Cancelled. The earlier result stays." : "Cancelled.", true);
+watchForFiles((supply) => void denoise(supply));
+watchSettings(solveAgain);
+// It appears where Cancel was, under the second half of a double click.
+again.onclick = ({ detail }) => detail > 1 || solveAgain();
+download.onclick = () => {
+  if (!running) return save();
+  running.wantsDownload = true;
+  write("status", "Denoising, then downloading…");
 };
+cancel.onclick = () => {
+  running?.controller.abort();
+  running = undefined;
+  returnToShown();
+  setStatus(shown ? "Cancelled. The earlier result stays." : "Cancelled.");
+};
+element("save-mask", HTMLButtonElement).onclick = () => open && offer(open.about.maskName, brush.maskFile());
 show("copy", "clipboard" in navigator);
-element("copy", HTMLButtonElement).onclick = () => navigator.clipboard.writeText(summary?.command ?? "").catch(fail);
+element("copy", HTMLButtonElement).onclick = () =>
+  navigator.clipboard.writeText(shown?.summary.command ?? "").catch(fail);
 solver.run("start", null).then(({ hasAdapter }) => showBackend(backend, hasAdapter), fail);

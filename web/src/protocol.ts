@@ -1,5 +1,7 @@
 // What the page and its worker say to each other. The plain data mirrors the JSON of the Rust in ../rust.
 
+export const UNLOADED = "The page could not download its solver. Check the connection, and try again.";
+
 export type Triple = [number, number, number];
 
 /** In the words of the command line. */
@@ -11,6 +13,7 @@ export interface Settings {
   boundary: string;
   along?: string;
   toward?: string;
+  keepVolume: boolean;
 }
 
 export interface View {
@@ -22,12 +25,23 @@ export interface View {
 }
 
 /** An open mesh, about the origin and one unit wide. */
-export interface Scan {
-  about: { name: string; triangles: number; view: View };
+export interface Scan extends Skin {
+  /** `runs` counts the triangles of each image, and `coarseRuns` the coarse ones. */
+  about: { name: string; maskName: string; triangles: number; view: View; runs: number[]; coarseRuns: number[] };
   positions: Float32Array;
+}
+
+/** What is drawn over a scan's positions. */
+export interface Skin {
   triangles: Uint32Array;
   /** Far fewer triangles over the same vertices, or none if the mesh is small. */
   coarse: Uint32Array;
+  /** The position that each of their vertices has. This and the next two are empty for a mesh with no colours. */
+  sources: Uint32Array;
+  colours: Uint8Array;
+  uvs: Float32Array;
+  /** A file for each run, which may be empty. */
+  images: Blob[];
 }
 
 export interface Scale {
@@ -36,6 +50,12 @@ export interface Scale {
 }
 
 export interface Summary {
+  /** For the status line. */
+  verdict: string;
+  /** The noise's, in mean edge lengths. */
+  width: number;
+  moved: string;
+  volume: string;
   noise: string;
   findings: string;
   adapter: { software: boolean } | null;
@@ -62,7 +82,8 @@ export interface Tasks {
   /** Sets up the back end, which any other task would do too. */
   start: { input: null; output: { hasAdapter: boolean } };
   open: { input: File[]; output: Scan };
-  solve: { input: Settings; output: Result };
+  /** Only vertices with a 1 in the mask move. */
+  solve: { input: { settings: Settings; mask?: Uint8Array }; output: Result };
   write: { input: null; output: Download };
 }
 

@@ -20,7 +20,7 @@ export function showSummary(summary: Summary | undefined): void {
   show("report", summary !== undefined);
   writeList("warnings", summary?.warnings ?? []);
   if (!summary) return;
-  for (const id of ["noise", "findings", "time", "command"] as const) write(id, summary[id]);
+  for (const id of ["noise", "moved", "volume", "findings", "time", "command"] as const) write(id, summary[id]);
   write("backend", describe(summary.adapter));
   const { labels, colours } = summary.scale;
   writeList("ticks", [...labels.slice(0, -1), `${labels.at(-1)}+`]);

@@ -1,6 +1,6 @@
 // The page's side of the worker.
 
-import type { Reply, Request, Task, Tasks } from "./protocol";
+import { type Reply, type Request, type Task, type Tasks, UNLOADED } from "./protocol";
 import { lower, raise } from "./stop-flag";
 
 /** The worker has stopped, and the open mesh has gone with it. The next task starts another. */
@@ -42,7 +42,7 @@ export class Solver {
   private spawn(): Worker {
     if (location.protocol === "file:") throw new Error("this page must come from a file server, not from the disk");
     const worker = new Worker("worker.js");
-    worker.onerror = (event) => this.crash(event.message || "the worker could not be loaded");
+    worker.onerror = (event) => this.crash(event.message || UNLOADED);
     worker.onmessage = ({ data: reply }: MessageEvent<Reply>) => {
       if (reply.kind === "crashed") return this.crash(reply.message);
       const pending = this.pending.get(reply.id);

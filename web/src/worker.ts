@@ -2,7 +2,7 @@
 
 import load, { Workbench, on_fatal_error } from "../generated/planish_web.js";
 import { askOnlyForKnownLimits } from "./known-limits";
-import type { Reply, Request, Scan, Summary, Task, Tasks } from "./protocol";
+import { type Reply, type Request, type Scan, type Summary, type Task, type Tasks, UNLOADED } from "./protocol";
 import { isLowered } from "./stop-flag";
 
 const PROGRESS_MILLISECONDS = 100;
@@ -19,11 +19,12 @@ type Handlers = {
 const handlers: Handlers = {
   start: (bench) => ({ hasAdapter: bench.has_adapter() }),
   open(bench, files, goesOn) {
-    const [about, positions, triangles, coarse] = bench.open(files, goesOn);
-    return { about: JSON.parse(about) as Scan["about"], positions, triangles, coarse };
+    const [about, positions, triangles, coarse, sources, colours, uvs, contents] = bench.open(files, goesOn);
+    const images = contents.map((content) => new Blob([content]));
+    return { about: JSON.parse(about) as Scan["about"], positions, triangles, coarse, sources, colours, uvs, images };
   },
-  async solve(bench, settings, goesOn) {
-    const [summary, positions, shares] = await bench.solve(JSON.stringify(settings), goesOn);
+  async solve(bench, { settings, mask }, goesOn) {
+    const [summary, positions, shares] = await bench.solve(JSON.stringify(settings), mask, goesOn);
     return { summary: JSON.parse(summary) as Summary, positions, shares };
   },
   write(bench) {
@@ -37,7 +38,10 @@ function send(reply: Reply, transfer: Transferable[] = []): void {
 }
 
 async function start(backend: string): Promise<Workbench> {
-  await load({ module_or_path: "planish_web_bg.wasm" });
+  await load({ module_or_path: "planish_web_bg.wasm" }).catch(() => {
+    workbench = undefined;
+    throw new Error(UNLOADED);
+  });
   on_fatal_error((message: string) => send({ kind: "crashed", message }));
   askOnlyForKnownLimits();
   return Workbench.start(backend);

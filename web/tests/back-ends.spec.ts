@@ -66,8 +66,13 @@ test("a browser that lacks the newest limits keeps its GPU", async ({ page }) =>
       if (Object.keys(wish.requiredLimits).some((name) => !(name in this.limits))) throw new Error("unknown limit");
       return requestDevice.call(this, wish);
     }`;
-  await visitWith(page, `${HARDWARE};${older}`);
+  const counting = `const { submit } = GPUQueue.prototype;
+    self.submissions = 0;
+    GPUQueue.prototype.submit = function (work) { self.submissions++; submit.call(this, work); }`;
+  await visitWith(page, `${HARDWARE};${older};${counting}`);
   await expectSampleOn(page, "GPU");
+  // A browser may tell of each one's end only ten times a second.
+  expect(await page.workers()[0]?.evaluate("self.submissions")).toBeLessThan(4);
 });
 
 test("an unknown back end is refused", async ({ page }) => {

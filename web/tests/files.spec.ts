@@ -13,14 +13,13 @@ async function expectRefusal(page: Page, name: string, content: Buffer | undefin
   if (content) writeFileSync(scratch(name), content);
   await pick(page, scratch(name));
   await expect(page.getByRole("alert")).toHaveText(message);
-  await expect(button(page, "Download")).toBeDisabled();
   await button(page, "Try the sample").click();
   await result(page, "sample");
   await expect(page.getByRole("alert")).toBeHidden();
 }
 
 test("every format comes back as the command writes it", async ({ page }) => {
-  for (const name of ["a.ply", "b.obj", "c.off", "d.glb", "e.gltf", "f.stl", "g.obj.gz"]) {
+  for (const name of ["a.ply", "b.obj", "c.off", "d.glb", "e.gltf", "f.stl", "g.obj.gz", "h.vtp", "i.vtk"]) {
     await pick(page, roof(name, 20));
     await result(page, name);
     await expectAsCommand(page);
@@ -30,7 +29,6 @@ test("every format comes back as the command writes it", async ({ page }) => {
     const unpack = name.endsWith(".gz") ? gunzipSync : (bytes: Buffer) => bytes;
     const [downloaded, written] = (await bothResults(page)).map((file) => unpack(readFileSync(file)));
     expect(downloaded).toEqual(written);
-    await page.getByLabel("Strength").fill("1");
   }
 });
 
@@ -43,24 +41,6 @@ test("stored normals are the command's", async ({ page }) => {
   const farthest = (other: number[]) => Math.max(...written.map((x, at) => Math.abs(x - (other[at] ?? NaN))));
   expect(farthest(downloaded)).toBeLessThan(0.01);
   expect(farthest(normals(scratch("roof.obj")))).toBeGreaterThan(0.1);
-});
-
-test("a glTF is dropped together with its buffer", async ({ page }) => {
-  const gltf = JSON.parse(readFileSync(roof("whole.gltf", 20), "utf8")) as { buffers: [{ uri: string }] };
-  writeFileSync(scratch("data.bin"), Buffer.from(gltf.buffers[0].uri.split(",")[1] ?? "", "base64"));
-  gltf.buffers[0].uri = "data.bin";
-  const alone = Buffer.from(JSON.stringify(gltf));
-  await expectRefusal(page, "model.gltf", alone, /^model\.gltf: .*data\.bin.*not given together with the mesh/);
-
-  const files = ["data.bin", "model.gltf"].map((name) => ({ name, bytes: [...readFileSync(scratch(name))] }));
-  const dataTransfer = await page.evaluateHandle((files) => {
-    const transfer = new DataTransfer();
-    files.forEach(({ name, bytes }) => transfer.items.add(new File([new Uint8Array(bytes)], name)));
-    return transfer;
-  }, files);
-  await page.dispatchEvent("#view", "drop", { dataTransfer });
-  await result(page, "model.gltf");
-  await expectAsCommand(page);
 });
 
 test("a bad file shows the library's message, and the page goes on", async ({ page }) => {

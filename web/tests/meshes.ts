@@ -1,6 +1,7 @@
 // Generated files.
 
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { planish, scratch } from "./steps";
 
 /** Writes a noisy roof of `2 * side²` triangles to the test's folder, with stored normals, in the name's format. */
@@ -29,4 +30,21 @@ export function repeatedTriangle(count: number): Buffer {
     Buffer.from(new Float32Array([0, 0, 0, 1, 0, 0, 0, 1, 0]).buffer),
     Buffer.alloc(4 * count, new Uint8Array([3, 0, 1, 2])),
   ]);
+}
+
+/** Moves a roof's buffer out of its glTF, to a path from that. Returns both files. */
+export function withBuffer(name: string, uri: string): [string, string] {
+  const gltf = JSON.parse(readFileSync(roof("whole.gltf", 20), "utf8")) as { buffers: [{ uri: string }] };
+  const buffer = scratch(join(dirname(name), uri));
+  writeFileSync(buffer, Buffer.from(gltf.buffers[0].uri.split(",")[1] ?? "", "base64"));
+  gltf.buffers[0].uri = uri;
+  writeFileSync(scratch(name), JSON.stringify(gltf));
+  return [scratch(name), buffer];
+}
+
+/** A square with a little more after each vertex, and before its face. */
+export function square(name: string, afterVertex = "", beforeFace = ""): string {
+  const corners = ["0 0", "1 0", "1 1", "0 1"].map((xy) => `v ${xy} 0 ${afterVertex}\nvt ${xy}\n`);
+  writeFileSync(scratch(name), `${corners.join("")}${beforeFace}\nf 1/1 2/2 3/3 4/4\n`);
+  return scratch(name);
 }

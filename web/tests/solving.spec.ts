@@ -22,7 +22,7 @@ for (const backend of ["cpu", "gpu"]) {
 
     for (const [label, value, flag] of [
       ["Strength", "0.3", "--strength 0.3"],
-      ["Noise width", "6", "--noise-width"],
+      ["Noise width", "3", "--noise-width"],
     ] as const) {
       await page.getByLabel(label).fill(value);
       await result(page, flag);
@@ -44,9 +44,10 @@ for (const backend of ["cpu", "gpu"]) {
       };
       return seen;
     });
-    await pick(page, roof("large.ply", 600));
+    await pick(page, roof("large.ply", 500));
+    await expect(page.getByRole("status")).toHaveText("Denoising…");
     await expect(page.getByRole("progressbar")).toHaveAttribute("value", /^0\.\d/);
-    await button(page, "Cancel").dispatchEvent("click");
+    await button(page, "Cancel").dblclick();
     await expect(page.getByRole("status")).toHaveText("Cancelled.");
     await expect.poll(() => replies.jsonValue()).toMatchObject([{ message: "large.ply: cancelled" }]);
     await expect(button(page, "Download")).toBeDisabled();

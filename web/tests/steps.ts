@@ -30,7 +30,20 @@ export async function pick(page: Page, files: Parameters<Page["setInputFiles"]>[
 /** Waits for a result whose command line holds `words`. */
 export async function result(page: Page, words: string): Promise<void> {
   await expect(page.locator("#command")).toContainText(words);
-  await expect(button(page, "Download")).toBeEnabled();
+  await expect(page.getByRole("status")).toHaveText(/^(Done|No noise found)\./);
+}
+
+/** Drags files or folders in from outside the browser, as its user would. */
+export async function drop(page: Page, files: string[]): Promise<void> {
+  const session = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "drop"] as const) {
+    await session.send("Input.dispatchDragEvent", {
+      type,
+      x: 300,
+      y: 300,
+      data: { items: [], files, dragOperationsMask: 1 },
+    });
+  }
 }
 
 /** Downloads the result, and runs the command line that the page shows in the test's folder. Returns both files. */
@@ -44,7 +57,7 @@ export async function bothResults(page: Page): Promise<[string, string]> {
 }
 
 /** x, y and z of each vertex, as the command reads them. */
-function coordinates(file: string): number[] {
+export function coordinates(file: string): number[] {
   planish("denoise", file, "-o", "copy.off", "--strength", "0");
   const [, counts = "", ...lines] = readFileSync(scratch("copy.off"), "utf8").split("\n");
   return lines.slice(0, parseInt(counts)).flatMap((line) => line.split(" ").slice(0, 3).map(Number));
