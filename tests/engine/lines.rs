@@ -99,13 +99,9 @@ fn a_junction_is_smoothed_unasked_unless_the_model_is_clean() {
             let (sine, cosine) = (sheet as f64 * 2.1).sin_cos();
             all.append(&Shape::grid(15, 60, [false; 2], |out, along| {
                 let jitter = |axis: u64| gaussian(axis, if out == 0 { along } else { 60 * (15 * sheet + out) + along });
-                // A clean model may bend by less than a corner.
-                let bend = if noise == 0.0 { 0.2 * along.abs_diff(30) as f64 } else { 0.0 };
-                Point::new(
-                    bend + out as f64 * cosine + noise * jitter(1),
-                    out as f64 * sine + noise * jitter(2),
-                    along as f64,
-                )
+                // Smoothing would even out the clean model's narrow first column.
+                let out = if noise == 0.0 && out == 1 { 0.5 } else { out as f64 };
+                Point::new(out * cosine + noise * jitter(1), out * sine + noise * jitter(2), along as f64)
             }));
         }
         // The first column of each is that of the first.
@@ -118,6 +114,6 @@ fn a_junction_is_smoothed_unasked_unless_the_model_is_clean() {
         assert_below(stray(&clean(denoiser, &noisy)), 0.1 * stray(&noisy), "stray");
     }
     assert_eq!(line(&run(&CPU, &noisy, &options(|options| options.boundary = Boundary::Fixed)).0, 3), line(&noisy, 3));
-    let farthest = clean(&CPU, &sheets(0.0)).distances(&sheets(0.0)).into_iter().step_by(15).fold(0.0, f64::max);
+    let farthest = clean(&CPU, &sheets(0.0)).distances(&sheets(0.0)).into_iter().fold(0.0, f64::max);
     assert_below(farthest, 0.03, "clean");
 }

@@ -116,7 +116,7 @@ def test_only_points_and_normals_change(tmp_path, extension, write, form, dtype)
     assert clean.read_bytes() == scan.read_bytes()
     assert planish.denoise_file(scan, clean)["triangles"] == 2 * 59 * 59
     assert_only_denoised(read(scan), read(clean))
-    assert read(clean).points.dtype == dtype
+    assert read(clean).points.dtype == read(scan).points.dtype
 
 
 @every_form
