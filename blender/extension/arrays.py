@@ -23,7 +23,7 @@ def positions(mesh: bpy.types.Mesh) -> NDArray[np.float32]:
 def triangles(mesh: bpy.types.Mesh) -> NDArray[np.int32]:
     """As Blender cuts its polygons for drawing."""
     corners = _read(mesh.attributes[".corner_vert"].data, "value", 1, np.int32).ravel()
-    return corners[_read(mesh.loop_triangles, "loops", 3, np.uint32)]
+    return np.take(corners, _read(mesh.loop_triangles, "loops", 3, np.uint32))
 
 
 def selection(mesh: bpy.types.Mesh) -> NDArray[np.bool_]:

@@ -85,6 +85,7 @@ async function read(files: File[], signal: AbortSignal): Promise<Scan> {
 
 async function openFrom(supply: Supply, signal: AbortSignal): Promise<void> {
   setStatus("Reading…");
+  const earlier = readSettings();
   const given = await supply(signal, showProgress(signal));
   signal.throwIfAborted();
   const files = gathering.add(given);
@@ -94,7 +95,9 @@ async function openFrom(supply: Supply, signal: AbortSignal): Promise<void> {
   setOpen({ files, about: scan.about });
   viewer.showScan(scan);
   if (isSame) return viewer.showPaint(brush.painting.painted, brush.painting.protects);
-  showSettings(USUAL);
+  // What was set while it was being read is meant for it.
+  const meant = Object.entries(readSettings()).filter(([name, value]) => value !== earlier[name as keyof Settings]);
+  showSettings({ ...USUAL, ...Object.fromEntries(meant) });
   showMeasuredWidth(undefined);
   brush.reset();
 }

@@ -105,6 +105,17 @@ test("a slow sample shows progress, and gives way to the user's own file", async
   await expect(page.getByRole("alert")).toBeHidden();
 });
 
+test("a setting that is made while a file is read is kept for it", async ({ page }) => {
+  let release = () => {};
+  const held = new Promise<void>((resolve) => (release = resolve));
+  await page.route("**/sample.noisy.ply", (route) => held.then(() => route.continue()));
+  await page.goto("?backend=cpu");
+  await button(page, "Try the sample").click();
+  await page.getByLabel("Strength").fill("0.5");
+  release();
+  await result(page, "sample.noisy.ply --strength 0.5");
+});
+
 test("a failed download of the module is explained, and can be tried again", async ({ page }) => {
   await page.route("**/*.wasm", (route) => route.abort());
   await page.goto("?backend=cpu");
