@@ -102,9 +102,13 @@ static void options_act_and_the_report_tells(void) {
     planish_options options = defaults();
     options.mask = mask, options.mask_count = COUNT, options.along = up, options.max_displacement = 0.05;
     options.boundary = PLANISH_BOUNDARY_FIXED, options.noise = 0.25;
+    CHECK(run(&options) == PLANISH_OK);
+    const double faded = farthest(result, scan);
+    options.feather = 0, options.guarantees = PLANISH_AVOID_CROSSINGS | PLANISH_KEEP_VOLUME;
     planish_report report = {.size = sizeof report};
     CHECK(planish_denoise(cpu, &input, &indices, &options, &output, &report) == PLANISH_OK);
     CHECK(fabs(farthest(result, scan) - 0.05) < 1e-3 && fabs(report.noise - 0.25) < 1e-4);
+    CHECK(fabs(report.moved_max - 0.05) < 1e-3 && faded < 0.04 && isnan(report.volume_change));
     for (int i = 0; i < COUNT; i++) CHECK(!memcmp(result[i], scan[i], i % 2 && i > SIDE ? 8 : 12));
     CHECK(report.backend == PLANISH_BACKEND_CPU && report.method == PLANISH_METHOD_AUTO && report.tiles == 1);
 
@@ -201,6 +205,7 @@ static void bad_arguments_get_a_status(void) {
     BAD_OPTION(bad.method = 9, PLANISH_INVALID_OPTION, "method");
     BAD_OPTION(bad.boundary = 9, PLANISH_INVALID_OPTION, "boundary");
     BAD_OPTION(bad.cg_steps = -2, PLANISH_INVALID_OPTION, "cg_steps");
+    BAD_OPTION(bad.guarantees = 4, PLANISH_INVALID_OPTION, "guarantees");
     BAD_OPTION(bad.mask_count = COUNT, PLANISH_INVALID_ARGUMENT, "mask");
     BAD_OPTION((bad.mask = scan[0], bad.mask_count = 2), PLANISH_INVALID_MESH, "mask");
     planish_denoiser *none = cpu;

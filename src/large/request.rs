@@ -40,6 +40,7 @@ pub(crate) struct Extra {
     /// Its memory, for so many faces.
     pub bytes: fn(u64) -> u64,
     /// For a picture, the direction to look from.
+    #[cfg_attr(not(feature = "frontend"), expect(dead_code, reason = "only the front ends draw"))]
     pub view: Option<[f64; 3]>,
     pub write: WriteExtra,
 }
