@@ -24,6 +24,36 @@ fn a_drawing_with_a_groove_keeps_every_bit() {
     }
 }
 
+/// Each triangle in four, in its own plane. The solver welds the copies of a vertex.
+fn subdivided(shape: &Shape) -> Shape {
+    let mut finer = Shape::default();
+    for face in shape.faces() {
+        let [a, b, c] = face.map(|vertex| shape.point(vertex as usize));
+        let ids = [a, b, c, (b + c) / 2.0, (c + a) / 2.0, (a + b) / 2.0].map(|point| finer.add_vertex(point));
+        finer.triangles.extend([0, 5, 4, 1, 3, 5, 2, 4, 3, 3, 4, 5].map(|corner| ids[corner]));
+    }
+    finer
+}
+
+#[test]
+fn a_subdivided_solid_is_not_taken_for_voxels() {
+    let solid =
+        |corners: &[[f64; 3]], triangles: &[u32]| Shape { positions: corners.concat(), triangles: triangles.to_vec() };
+    let cube = solid(
+        &[0, 1, 2, 3, 4, 5, 6, 7].map(|corner| [1, 2, 4].map(|bit| f64::from(corner & bit != 0))),
+        &[0, 2, 3, 0, 3, 1, 4, 5, 7, 4, 7, 6, 0, 1, 5, 0, 5, 4, 2, 6, 7, 2, 7, 3, 0, 4, 6, 0, 6, 2, 1, 3, 7, 1, 7, 5],
+    );
+    let tetrahedron =
+        solid(&[[0.0; 3], [1.0, 1.0, 0.0], [1.0, 0.0, 1.0], [0.0, 1.0, 1.0]], &[0, 1, 2, 0, 3, 1, 0, 2, 3, 1, 3, 2]);
+    let brick = cube.map(|point| Point::new(2.0 * point.x, point.y, point.z));
+    for (name, mut clean) in [("cube", cube), ("brick", brick), ("tetrahedron", tetrahedron)] {
+        for level in 1..=4 {
+            clean = subdivided(&clean);
+            assert!(denoise(&clean).positions == clean.positions, "{name} {level}");
+        }
+    }
+}
+
 #[test]
 fn a_scrap_that_is_all_border_keeps_every_bit() {
     let strip = Shape::grid(12, 2, [false; 2], |column, row| Point::new(column as f64, row as f64, 0.0));

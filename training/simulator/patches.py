@@ -16,6 +16,7 @@ from .captures import CAPTURES, COARSE, HELD_OUT, MASKS, depth_camera
 from .chance import Rng, blurred_noise, pick, pose, sometimes, spread
 from .grains import grains
 from .meshing import cubes, decimated, relaxed, remeshed, subdivided, voxel_walls
+from .modelling import modelled
 from .mounting import plinth
 from .organs import lump, organ, shell, specks, sponge, vessels
 from .reliefs import Relief, contours, height_map
@@ -172,6 +173,11 @@ def from_drawings(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator
         yield piece(rng, DRAWING, solids.export(rng))
 
 
+def from_modelling(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
+    for _ in range(6):
+        yield piece(rng, DRAWING, modelled(rng))
+
+
 def from_reliefs(rng: Rng, models: Sequence[Model], held_out: bool) -> Iterator[Patch]:
     if sometimes(rng, 0.4):
         fine = Relief.draw(rng).fine()
@@ -282,6 +288,7 @@ SOURCES = {
     from_parts: 30,
     from_rooms: 10,
     from_drawings: 8,
+    from_modelling: 14,
     from_reliefs: 22,
     from_organs: 15,
     from_segmentations: 10,
