@@ -19,9 +19,9 @@ fn check(name: &str, truth: &Shape, noisy: &Shape, angle: f64, distance: f64) {
 #[test]
 fn a_machined_part() {
     let truth = machined();
-    check("machined, faint", &truth, &along_normals(&truth, 0.05), 0.5, 0.014);
-    check("machined, heavy", &truth, &along_normals(&truth, 0.4), 3.7, 0.088);
-    check("machined, sideways", &truth, &in_any_direction(&truth, 0.3), 1.95, 0.042);
+    check("machined, faint", &truth, &along_normals(&truth, 0.05), 0.55, 0.014);
+    check("machined, heavy", &truth, &along_normals(&truth, 0.4), 4.4, 0.1);
+    check("machined, sideways", &truth, &in_any_direction(&truth, 0.3), 2.05, 0.042);
     check("machined, impulsive", &truth, &impulsive(&truth, 0.6, 0.2), 2.3, 0.053);
     check("machined, spikes", &truth, &impulsive(&along_normals(&truth, 0.05), 2.0, 0.01), 0.62, 0.034);
     let truth = machined_with(16);

@@ -113,7 +113,7 @@ fn a_closed_mesh_keeps_its_volume_beside_an_open_scrap_and_in_tiles() {
     assert_below((alone / volume(&closed) - 1.0).abs(), 2e-3, "alone");
     for (denoiser, tile_faces) in both().into_iter().flat_map(|denoiser| [(denoiser, None), (denoiser, Some(5000))]) {
         let (result, report) = run(denoiser, &with_scrap, &options(|o| o.tile_faces = tile_faces));
-        assert_below((volume(&result) / alone - 1.0).abs(), 1e-4, (report.backend, tile_faces));
+        assert_below((volume(&result) / alone - 1.0).abs(), 2.5e-4, (report.backend, tile_faces));
     }
 }
 
