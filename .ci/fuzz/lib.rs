@@ -49,7 +49,9 @@ pub fn check_mesh(name: &str, bytes: &[u8]) {
     if mesh.format() == Format::Stl && (is_both_stls(bytes) || is_both_stls(&encode(&mesh, &moved, Format::Stl))) {
         return;
     }
-    let other = [Format::Ply, Format::Obj, Format::Stl, Format::Off, Format::Gltf, Format::Glb, Format::Vtk, Format::Vtp][bytes.len() % 8];
+    let other =
+        [Format::Ply, Format::Obj, Format::Stl, Format::Off, Format::Gltf, Format::Glb, Format::Vtk, Format::Vtp]
+            [bytes.len() % 8];
     let is_gltf = |format| matches!(format, Format::Gltf | Format::Glb);
     for format in [mesh.format(), other] {
         let encoded = encode(&mesh, &moved, format);
