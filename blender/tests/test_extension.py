@@ -123,7 +123,7 @@ def test_the_boundary_and_the_guarantees_apply():
     assert (points()[is_border] == before[is_border]).all()
 
     bpy.ops.mesh.primitive_ico_sphere_add(subdivisions=4)
-    before = place(points() * np.random.default_rng(0).normal(1, 0.02, (len(points()), 1)))
+    before = place(points() * np.random.default_rng(0).normal(1, 0.06, (len(points()), 1)))
     faces = np.array([polygon.vertices for polygon in bpy.context.object.data.polygons])
     volume = np.linalg.det(before[faces]).sum()
     denoise(strength=3)
